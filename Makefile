@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+PORTS := rp2 esp32
+
+.PHONY: demo test lint setup
+
+demo: $(READY)
+	$(BIN)/sunslew simulate examples/greensboro.toml --weather greensboro --start 2026-04-14 --days 4 --out out/demo
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+
+lint: $(READY) $(PORTS:%=.typings/%/.ready)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for port in $(PORTS); do \
+		MYPYPATH=.typings/$$port $(BIN)/mypy --config-file firmware/mypy.ini --cache-dir .mypy_cache/$$port \
+			--custom-typeshed-dir .typings/$$port firmware shared_math || exit 1; \
+	done
+
+setup: $(READY)
+
+$(READY): pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@
+
+# Each port's stubs replace the standard library's, so they stay out of the environment.
+.typings/%/.ready: | $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --target $(@D) "micropython-$*-stubs==1.29.*"
+	touch $@

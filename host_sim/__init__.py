@@ -1,0 +1,1 @@
+"""The laptop side: the command, the simulator, the numpy reference and the reports."""

@@ -1,0 +1,1 @@
+"""The `sunslew` command. Each command parses, calls one library function, and prints."""

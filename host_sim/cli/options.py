@@ -1,0 +1,18 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The tracker's TOML file.", show_default=False)]
+OptionalConfig = Annotated[
+    Path | None, typer.Argument(metavar="[CONFIG]", help="The tracker's TOML file; without it, a sample tracker.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Target = Annotated[
+    str, typer.Option(help="Where the firmware runs: cpython, micropython, pico-emulator, or a serial port or URL.")
+]
+Port = Annotated[
+    str | None, typer.Option(help="Serial port or pyserial URL; without it, the one board that is attached.")
+]

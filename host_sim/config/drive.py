@@ -1,0 +1,150 @@
+"""The keys of a drive: its gearing or triangle, its motor, its feedback and its limits."""
+
+import math
+from dataclasses import replace
+
+from host_sim.config.key import Derived, Key, Settings, Table, choice, flag
+from host_sim.config.mounts import travel_deg
+from host_sim.errors import InputError
+
+INCREMENTAL = ("pulse", "quadrature")
+INCLINOMETERS = ("adxl345", "lis3dh")
+# Nearer than this to a straight line, an actuator has under a sixth of its leverage.
+_DEAD_CENTRE_DEG = 10
+
+_SLEW = (
+    Key("counts_per_deg", 50, "Edges of the position sensor in a degree, rising and falling both counted", 5, 5000),
+    Key("speed_deg_s", 0.5, "Speed at full power with no load", 0.05, 5),
+)
+
+
+def _linear(table: str) -> tuple[Key, ...]:
+    square = Derived("90 at mid-travel", lambda s, _: 90 - sum(travel_deg(s).get(table, ())) / 2)
+    return (
+        Key("base_mm", 900, "From the axis to the actuator's fixed pivot", 10, 20000),
+        Key("arm_mm", 300, "From the axis to the actuator's moving pivot", 10, 20000),
+        Key(
+            "offset_deg", square, "Angle between those two at zero rotation; negative if extending lowers it", -270, 270
+        ),
+        Key("retracted_mm", 620, "Length from pivot to pivot when fully in", 10, 20000),
+        Key("stroke_mm", 600, "How far it extends", 10, 5000),
+        Key(
+            "counts_per_mm",
+            10,
+            "Edges of the position sensor in a millimetre, rising and falling both counted",
+            0.5,
+            500,
+        ),
+        Key("speed_mm_s", 2.5, "Speed at full power with no load", 0.2, 50),
+    )
+
+
+def _keys(current_sensor: bool) -> tuple[Key, ...]:
+    return (
+        choice("kind", "slew", "A geared slew drive or a linear actuator", "slew", "linear"),
+        choice("motor", "pwm_dir", "How the motor is switched", "pwm_dir", "dual_pwm", "relay", "stepper"),
+        choice("feedback", "pulse", "The position sensor", *INCREMENTAL, "potentiometer", *INCLINOMETERS),
+        choice(
+            "limits",
+            "switches",
+            "Wired switches, an actuator's own that cut its current, or none",
+            "switches",
+            "builtin",
+            "none",
+        ),
+        flag("limits_normally_closed", True, "A limit switch opens at its end, so a cut wire stops the motor"),
+        Key("limit_margin_deg", 2, "How far beyond the travel limits the switches act", 0.5, 15),
+        flag("motor_reversed", False, "The motor's forward direction lowers the angle"),
+        flag("feedback_reversed", False, "The position sensor counts down as the angle rises"),
+        Key("potentiometer_low_mv", 300, "The potentiometer's voltage at the low switch", 0, 3300),
+        Key("potentiometer_high_mv", 2400, "The potentiometer's voltage at the high switch", 0, 3300),
+        Key("step_hz", 2000, "A stepper's step rate at full speed", 50, 50000, kind=int),
+        flag("current_sensor", current_sensor, "The motor's current is measured"),
+        Key("current_mv_per_a", 200, "The current sensor's gain", 5, 5000),
+        Key("current_zero_mv", 0, "The current sensor's output at no current", 0, 3300),
+        Key("current_limit_a", 6, "A lasting current above this stops the motor", 0.2, 100),
+        Key("ramp_ms", 300, "Time from rest to full power", 50, 2000, kind=int),
+        Key("reverse_pause_ms", 500, "Least time at rest before the motor reverses", 100, 10000, kind=int),
+        Key("run_limit_s", 1200, "Longest run from cold that the motor's data sheet allows", 60, 36000, kind=int),
+        Key("duty_percent", 20, "The share of time for which it may run in the long term", 2, 100, kind=int),
+        Key(
+            "rehome_days",
+            7,
+            "Days between checks of a counted position against a switch, made at night",
+            1,
+            365,
+            kind=int,
+        ),
+    )
+
+
+def _check(settings: Settings, name: str) -> None:
+    drive = settings[name]
+    if drive["feedback"] in INCREMENTAL and drive["limits"] == "none":
+        raise InputError(
+            f'{name}.limits cannot be "none" with {drive["feedback"]} feedback, which must home on a limit.'
+        )
+    if drive["limits"] == "builtin" and (not drive["current_sensor"] or drive["motor"] == "stepper"):
+        raise InputError(
+            f'{name}.limits = "builtin" needs a DC motor and {name}.current_sensor = true, '
+            "because only the current tells an end switch from a jam."
+        )
+    if drive["potentiometer_high_mv"] - drive["potentiometer_low_mv"] < 500:
+        raise InputError(
+            f"{name}.potentiometer_high_mv must be at least 500 above {name}.potentiometer_low_mv; "
+            f"if the voltage falls as the angle rises, set {name}.feedback_reversed."
+        )
+    if drive["feedback"] in INCLINOMETERS and name == "drive" and _turns_about_the_vertical(settings):
+        raise InputError(f"{name}.feedback cannot be an inclinometer, which does not sense a turn about a steep axis.")
+    if drive["kind"] == "linear":
+        _check_triangle(settings, name)
+
+
+def _turns_about_the_vertical(settings: Settings) -> bool:
+    mount = settings["mount"]
+    tilts_deg = [mount.get("axis_tilt_deg") or 0, *(mount.get("season_tilts_deg") or [])]
+    return "axis_azimuth_deg" not in mount or max(map(abs, tilts_deg)) > 70
+
+
+def _check_triangle(settings: Settings, name: str) -> None:
+    drive = settings[name]
+    low_deg, high_deg = travel_deg(settings)[name]
+    low_deg, high_deg = low_deg - drive["limit_margin_deg"], high_deg + drive["limit_margin_deg"]
+    side = math.copysign(1, (low_deg + high_deg) / 2 + drive["offset_deg"])
+    for angle_deg in (low_deg, high_deg):
+        opening_deg = side * (angle_deg + drive["offset_deg"])
+        if not _DEAD_CENTRE_DEG <= opening_deg <= 180 - _DEAD_CENTRE_DEG:
+            raise InputError(
+                f"the actuator of [{name}] cannot reach its limit switch at {angle_deg:g}° without coming within "
+                f"{_DEAD_CENTRE_DEG}° of dead centre; narrow the travel or change {name}.offset_deg."
+            )
+        base_mm, arm_mm = drive["base_mm"], drive["arm_mm"]
+        length_mm = math.sqrt(base_mm**2 + arm_mm**2 - 2 * base_mm * arm_mm * math.cos(math.radians(opening_deg)))
+        if not 0 <= length_mm - drive["retracted_mm"] <= drive["stroke_mm"]:
+            raise InputError(
+                f"the actuator of [{name}] cannot reach its limit switch at {angle_deg:g}°, which needs a length of "
+                f"{length_mm:.0f} mm where {name}.retracted_mm and {name}.stroke_mm give {drive['retracted_mm']:g} to "
+                f"{drive['retracted_mm'] + drive['stroke_mm']:g}; narrow the travel or move the pivots."
+            )
+
+
+def _table(name: str, help: str, current_sensor: bool) -> Table:
+    def unused(settings: Settings) -> str | None:
+        return None if name in travel_deg(settings) else f"drives nothing on a {settings['mount']['kind']} mount"
+
+    return Table(
+        name, help, _keys(current_sensor), {"slew": _SLEW, "linear": _linear(name)}, check=_check, unused=unused
+    )
+
+
+def _check_if_driven(settings: Settings, name: str) -> None:
+    if travel_deg(settings):
+        _check(settings, name)
+
+
+# A fixed mount keeps its [drive], so that a baseline is one changed line away from a tracker's file.
+DRIVE = replace(_table("drive", "What turns the mount.", current_sensor=True), unused=None, check=_check_if_driven)
+# A Pico has three analogue inputs, and the first drive and the sensors take them all.
+TILT_DRIVE = _table(
+    "tilt_drive", "What tilts a `dual_axis` mount. Its keys are those of `[drive]`.", current_sensor=False
+)

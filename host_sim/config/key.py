@@ -1,0 +1,107 @@
+"""One configuration key, and how a typed value is checked against it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from host_sim.errors import InputError, suggest
+
+# Table name -> key -> value, with every default filled in. An optional table that is absent has no entry.
+# A board stores the same thing as JSON.
+Settings = dict[str, dict[str, Any]]
+
+REQUIRED = object()
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A default that follows from keys listed earlier. `value` gets the settings so far and the key's own table."""
+
+    text: str
+    value: Callable[[Settings, dict[str, Any]], Any]
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    default: Any
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    kind: type = float
+    choices: tuple[Any, ...] = ()
+    many: bool = False
+    secret: bool = False
+
+    def parse(self, value: Any, label: str) -> Any:
+        """`value` in the key's own type. `label` is how an error names the key."""
+        if not self.many:
+            return self._parse_one(value, label)
+        if not isinstance(value, list | tuple) or not value:
+            raise InputError(f"{label} must be a list in square brackets, with at least one value.")
+        return [self._parse_one(item, label) for item in value]
+
+    def _parse_one(self, value: Any, label: str) -> Any:
+        if self.kind is bool:
+            return _boolean(value, label)
+        if self.kind is str:
+            return self._text(value, label)
+        number = _number(value, label)
+        if not self.low <= number <= self.high:
+            raise InputError(f"{label} is {number:g}, but must be from {self.low:g} to {self.high:g}.")
+        if self.kind is int and number != int(number):
+            raise InputError(f"{label} is {number:g}, but must be a whole number.")
+        if self.choices and number not in self.choices:
+            raise InputError(f"{label} is {number:g}, but must be one of {', '.join(map(str, self.choices))}.")
+        return self.kind(number)
+
+    def _text(self, value: Any, label: str) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{label} must be text in quotes.")
+        if not self.choices:
+            return value
+        word = value.strip().lower()
+        if word not in self.choices:
+            raise InputError(f"{label} cannot be {value!r}; {suggest(word, self.choices)}")
+        return word
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table's keys. `kinds` holds the further keys that each value of its `kind` key brings."""
+
+    name: str
+    help: str
+    keys: tuple[Key, ...]
+    kinds: dict[str, tuple[Key, ...]] = field(default_factory=dict)
+    optional: bool = False
+    # Raises InputError for values that are each in range but do not fit together. Gets the table's name.
+    check: Callable[[Settings, str], None] | None = None
+    # Says why the table has no place in these settings, or None where it has.
+    unused: Callable[[Settings], str | None] | None = None
+
+
+def choice(name: str, default: Any, help: str, *choices: str) -> Key:
+    return Key(name, default, help, kind=str, choices=choices)
+
+
+def flag(name: str, default: Any, help: str) -> Key:
+    return Key(name, default, help, kind=bool)
+
+
+def _boolean(value: Any, label: str) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "false"):
+        raise InputError(f"{label} is {value!r}, but must be true or false.")
+    return word == "true"
+
+
+def _number(value: Any, label: str) -> float:
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{label} is {value!r}, but must be a number.")
+    return number

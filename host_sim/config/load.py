@@ -1,0 +1,95 @@
+"""Turn what a user wrote into settings: fill in the defaults, and refuse what cannot work."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
+from host_sim.config.schema import TABLES
+from host_sim.errors import InputError, suggest
+from host_sim.tomlfile import lower_keys, read_toml
+
+# What runs when no file is given: rows on level ground at Greensboro, North Carolina, whose weather pvlib ships.
+DEFAULT_TRACKER: dict[str, Any] = {
+    "site": {"latitude": 36.1, "longitude": -79.95, "altitude_m": 273},
+    "rows": {"width_m": 2.4, "pitch_m": 6},
+}
+
+
+def default_settings() -> Settings:
+    return validate(DEFAULT_TRACKER)
+
+
+def load_settings(path: str | Path) -> Settings:
+    return validate(read_toml(Path(path)), source=str(path))
+
+
+def validate(given: Mapping[str, Any], source: str = "") -> Settings:
+    """Complete settings from tables of keys, as a TOML file holds them. A value of None counts as absent."""
+    try:
+        return _validate(lower_keys(dict(given), "the configuration"))
+    except InputError as error:
+        raise InputError(f"{source}: {error}" if source else str(error)) from None
+
+
+def _validate(given: dict[str, Any]) -> Settings:
+    _refuse_unknown_tables(given)
+    settings: Settings = {}
+    for table in TABLES:
+        reason = table.unused(settings) if table.unused else None
+        if reason and given.get(table.name) is not None:
+            raise InputError(f"[{table.name}] {reason}; remove it.")
+        if reason or (table.optional and given.get(table.name) is None):
+            continue
+        settings[table.name] = _fill(table, given.get(table.name) or {}, settings)
+        if table.check:
+            table.check(settings, table.name)
+    return settings
+
+
+def _refuse_unknown_tables(given: dict[str, Any]) -> None:
+    names = [table.name for table in TABLES]
+    for name, value in given.items():
+        if name in names and not isinstance(value, dict | None):
+            raise InputError(f"{name} must be one table: write [{name}] on a line, with its keys below.")
+        if name not in names:
+            home = _home_of(name)
+            raise InputError(f"{name} belongs {home}." if home else f"there is no [{name}]; {suggest(name, names)}")
+
+
+def _fill(table: Table, given: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    keys = table.keys
+    if table.kinds:
+        keys = (keys[0], *table.kinds[_value(table, keys[0], given, settings, values)], *keys[1:])
+    names = [key.name for key in keys]
+    for name in given:
+        if name not in names:
+            home = _home_of(name, table)
+            ending = f"it belongs {home}." if home else suggest(name, names)
+            raise InputError(f"{table.name}.{name} is not a key here; {ending}")
+    for key in keys:
+        values[key.name] = _value(table, key, given, settings, values)
+    return values
+
+
+def _value(table: Table, key: Key, given: dict[str, Any], settings: Settings, values: dict[str, Any]) -> Any:
+    label = f"{table.name}.{key.name}"
+    if given.get(key.name) is not None:
+        return key.parse(given[key.name], label)
+    if key.default is REQUIRED:
+        raise InputError(f"{label} is missing; add it under [{table.name}].")
+    if isinstance(key.default, Derived):
+        return key.default.value(settings, values)
+    return None if key.default is None else key.parse(key.default, label)
+
+
+def _home_of(name: str, near: Table | None = None) -> str | None:
+    """Where a key of this exact name is valid, for a user who put it elsewhere."""
+    for table in sorted(TABLES, key=lambda table: table is not near):
+        if any(key.name == name for key in table.keys):
+            return f"under [{table.name}]"
+        for kind, keys in table.kinds.items():
+            if any(key.name == name for key in keys):
+                return f'under [{table.name}] with kind = "{kind}"'
+    return None

@@ -1,0 +1,118 @@
+"""The keys that say how the controller behaves: tracking, sensors and stow."""
+
+from collections.abc import Callable
+from typing import Any
+
+from host_sim.config import mounts
+from host_sim.config.key import Derived, Key, Settings, Table, choice, flag
+from host_sim.errors import InputError
+
+
+def _stow_travel_deg(settings: Settings) -> tuple[float, float]:
+    """The travel of the axis that stows: the last one."""
+    return [(-180.0, 180.0), *mounts.travel_deg(settings).values()][-1]
+
+
+def _within_travel(text: str, wanted_deg: Callable[[Settings], float]) -> Derived:
+    def value(settings: Settings, _table: dict[str, Any]) -> float:
+        low_deg, high_deg = _stow_travel_deg(settings)
+        return max(low_deg, min(high_deg, wanted_deg(settings)))
+
+    return Derived(text, value)
+
+
+def _check_angles(settings: Settings, name: str, keys: tuple[str, ...]) -> None:
+    low_deg, high_deg = _stow_travel_deg(settings)
+    for key in keys:
+        if not low_deg <= settings[name][key] <= high_deg:
+            raise InputError(
+                f"{name}.{key} is {settings[name][key]:g}, outside the mount's travel of {low_deg:g} to {high_deg:g}."
+            )
+
+
+_LEVEL = _within_travel("0", lambda _: 0.0)
+_STEEP = _within_travel("60", lambda _: 60.0)
+
+TRACKING = Table(
+    "tracking",
+    "How the panel follows the sun.",
+    (
+        choice(
+            "strategy", "optimal", "Most irradiance on the panel, or straight at the sun", "optimal", "astronomical"
+        ),
+        choice("sky_model", "haydavies", "How diffuse light is spread", "isotropic", "haydavies", "hdkr", "perez"),
+        Key("deadband_deg", 0.8, "How far the panel may lead or trail the ideal angle; a step is twice this", 0.1, 10),
+        Key("backtrack_step_deg", 0.5, "The step while backtracking, all of it on the clear side", 0.1, 10),
+        Key("shade_margin_deg", 0.1, "Distance kept from the edge of shade; at least the drive's backlash", 0, 5),
+        Key("night_deg", _LEVEL, "The resting angle at night", -180, 180),
+        Key("cloud_hold_s", 600, "How long the sky must stay dark before the panel leaves the sun", 60, 3600, kind=int),
+        Key("irradiance_stale_s", 300, "An irradiance sent from outside is used for this long", 10, 7200, kind=int),
+    ),
+    check=lambda settings, name: _check_angles(settings, name, ("night_deg",)),
+)
+
+SENSORS = Table(
+    "sensors",
+    "What is wired to the board, apart from the drive.",
+    (
+        choice("wind", "anemometer", "A cup anemometer, values fed from outside, or none", "anemometer", "fed", "none"),
+        Key("wind_m_s_per_hz", 0.667, "The anemometer's wind speed for one pulse a second", 0.01, 10),
+        Key("wind_silent_s", 120, "No pulse, or no fed value, for this long means stow", 10, 7200, kind=int),
+        choice("irradiance", "analog", "A level GHI sensor with a voltage output, or none", "analog", "none"),
+        Key("irradiance_w_m2_per_v", 600, "The irradiance sensor's gain", 10, 100000),
+        Key("irradiance_zero_mv", 0, "The irradiance sensor's output in the dark", 0, 3000),
+        flag("battery", True, "The supply voltage is measured"),
+        Key("battery_divider", 16, "The supply voltage over the voltage at the pin", 1, 100),
+        Key("supply_v", 24, "The motor's rated voltage", 5, 60),
+        choice(
+            "clock",
+            "ds3231",
+            "What keeps the time; the board's own clock loses it at a reset",
+            "ds3231",
+            "gps",
+            "internal",
+        ),
+        flag("buttons", True, "East, west and stow buttons, each closing to ground"),
+        flag("emergency_stop", False, "A normally closed stop switch to ground"),
+    ),
+)
+
+
+def _check_stow(settings: Settings, name: str) -> None:
+    stow = settings[name]
+    _check_angles(settings, name, ("wind_deg", "hail_deg", "flood_deg", "snow_deg", "cleaning_deg"))
+    if stow["wind_release_m_s"] >= stow["wind_m_s"]:
+        raise InputError(f"stow.wind_release_m_s must be below stow.wind_m_s of {stow['wind_m_s']:g}.")
+    if stow["battery_release_v"] <= stow["battery_v"]:
+        raise InputError(f"stow.battery_release_v must be above stow.battery_v of {stow['battery_v']:g}.")
+
+
+_WIND_DEG = _within_travel("30; 0 for a platform", lambda s: mounts.KINDS[s["mount"]["kind"]].WIND_DEG)
+_WIND_RELEASE = Derived("three quarters of `wind_m_s`", lambda _, stow: 0.75 * stow["wind_m_s"])
+_BATTERY = Derived("22 for each 24 V of supply", lambda s, _: s["sensors"]["supply_v"] * 22 / 24)
+_BATTERY_RELEASE = Derived("7% above `battery_v`", lambda _, stow: round(1.07 * stow["battery_v"], 2))
+
+STOW = Table(
+    "stow",
+    "When and where the panel shelters. Take the wind figures from the structure's maker.",
+    (
+        Key("wind_m_s", 18, "A gust this strong starts a wind stow", 2, 60),
+        Key("wind_release_m_s", _WIND_RELEASE, "Every gust must stay below this for the stow to end", 1, 60),
+        Key("wind_hold_s", 600, "For this long", 10, 86400, kind=int),
+        Key("wind_deg", _WIND_DEG, "The angle for wind, and for a low battery, a lost clock and `stow`", -180, 180),
+        choice(
+            "wind_side",
+            "nearest",
+            "Stow on the side that the panel is on, or at `wind_deg` as signed",
+            "nearest",
+            "fixed",
+        ),
+        Key("hail_deg", _STEEP, "The angle for hail, on the nearest side", -180, 180),
+        Key("flood_deg", _LEVEL, "The angle for a flood", -180, 180),
+        Key("snow_deg", _STEEP, "The angle for shedding snow, on the nearest side", -180, 180),
+        Key("cleaning_deg", _within_travel("30", lambda _: 30.0), "The angle for cleaning", -180, 180),
+        Key("battery_v", _BATTERY, "Stow below this voltage, while there is still charge to do it", 3, 60),
+        Key("battery_release_v", _BATTERY_RELEASE, "Track again above this voltage", 3, 65),
+    ),
+    check=_check_stow,
+)

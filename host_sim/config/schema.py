@@ -1,0 +1,16 @@
+"""Every table, in the order in which they are read: a default may depend on any table above its own."""
+
+from host_sim.config import drive, layout, mounts, operation
+from host_sim.config.key import Table
+
+TABLES: tuple[Table, ...] = (
+    layout.SITE,
+    layout.TERRAIN,
+    mounts.MOUNT,
+    layout.ROWS,
+    operation.TRACKING,
+    drive.DRIVE,
+    drive.TILT_DRIVE,
+    operation.SENSORS,
+    operation.STOW,
+)

@@ -1,0 +1,62 @@
+"""Read a TOML file as people type it: any letter case, decimal commas, curly quotes, a title line."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from host_sim.errors import InputError
+from host_sim.textfile import read_text
+
+_LIMIT_BYTES = 2_000_000
+_LOOKALIKES = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u00a0": " ", "\u2212": "-", "–": "-"})
+_DECIMAL_COMMA = re.compile(r"^(\s*[\w.]+\s*=\s*[-+]?\d+),(\d+)(\s*(?:#.*)?)$")
+_BOOLEAN = re.compile(r"^(\s*[\w.]+\s*=\s*)(true|false)(\s*(?:#.*)?)$", re.IGNORECASE)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables, with every key in lower case."""
+    lines = read_text(path, _LIMIT_BYTES).split("\n")
+    mended: set[int] = set()
+    while True:
+        try:
+            return lower_keys(tomllib.loads("\n".join(lines)), path)
+        except RecursionError:
+            raise InputError(f"{path} is nested too deeply to be read.") from None
+        except ValueError as error:
+            # Only a line that TOML refuses is mended, so a valid one (a password, say) is never altered.
+            found = re.search(r"at line (\d+)", str(error))
+            index = int(found[1]) - 1 if found else len(lines) - 1
+            if index in mended:
+                raise InputError(f"{path} is not valid TOML: {error}; check the quotes and brackets there.") from None
+            mended.add(index)
+            lines[index] = _mend(lines, index, path)
+
+
+def _mend(lines: list[str], index: int, path: Path) -> str:
+    line = lines[index].translate(_LOOKALIKES)
+    if not any(above.strip() for above in lines[:index]) and not re.search(r"[=\[\]]", line):
+        return ""
+    if comma := _DECIMAL_COMMA.match(line):
+        if len(comma[2]) == 3 and re.search(r"=\s*[-+]?[1-9]\d{0,2}$", comma[1]):
+            raise InputError(
+                f"{path}, line {index + 1}: the comma in {line.strip()} may mark decimals or thousands; "
+                "write a decimal point, and no thousands separator."
+            )
+        return f"{comma[1]}.{comma[2]}"
+    return _BOOLEAN.sub(lambda match: match[1] + match[2].lower(), line)
+
+
+def lower_keys(value: Any, source: object) -> Any:
+    """`value` with the keys of every table in it in lower case."""
+    if isinstance(value, list):
+        return [lower_keys(item, source) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered: dict[str, Any] = {}
+    for key, item in value.items():
+        name = str(key).strip().lower()
+        if name in lowered:
+            raise InputError(f"{source} gives {name} twice, in different letter case; keep one.")
+        lowered[name] = lower_keys(item, source)
+    return lowered

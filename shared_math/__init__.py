@@ -1,0 +1,1 @@
+"""Float-only, allocation-free mathematics, shared by the boards and the laptop."""
