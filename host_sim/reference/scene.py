@@ -1,0 +1,81 @@
+"""The sun, the light and the wind at a run of instants."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from host_sim.config import Settings
+from host_sim.reference.arrays import Array, ratio
+from host_sim.reference.sun import extraterrestrial, sun_vectors
+
+
+class Readings(NamedTuple):
+    """Irradiance in W/m², and wind that is NaN where it is not known."""
+
+    ghi: Array
+    dni: Array
+    dhi: Array
+    wind_m_s: Array
+
+
+class Source(Protocol):
+    def readings_at(self, settings: Settings, times_s: Array, sun: Array) -> Readings: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    times_s: Array
+    # Apparent unit vectors, 3 × n.
+    sun: Array
+    ghi: Array
+    dni: Array
+    dhi: Array
+    dni_extra: Array
+    wind_m_s: Array
+    # The sun's height above the higher of the horizon and the ground's plane.
+    clearance_deg: Array
+
+    def from_ghi_alone(self) -> "Scene":
+        """The same scene as a controller with one level sensor must guess it."""
+        dni, dhi = split_ghi(self.ghi, self.sun[2], self.dni_extra)
+        return replace(self, dni=dni, dhi=dhi)
+
+    def select(self, which: Array | slice) -> "Scene":
+        return Scene(*(getattr(self, field.name)[..., which] for field in fields(self)))
+
+    def on_ground(self, settings: Settings) -> "Scene":
+        """The same sky over the terrain of other settings."""
+        return replace(self, clearance_deg=_clearance_deg(settings, self.sun))
+
+
+def scene_at(settings: Settings, weather: Source, times_s: ArrayLike) -> Scene:
+    times = np.atleast_1d(np.asarray(times_s, dtype=float))
+    sun = sun_vectors(settings, times)
+    return scene_of(settings, times, sun, weather.readings_at(settings, times, sun))
+
+
+def scene_of(settings: Settings, times_s: Array, sun: Array, readings: Readings) -> Scene:
+    ghi, dni, dhi, wind_m_s = readings
+    return Scene(times_s, sun, ghi, dni, dhi, extraterrestrial(times_s), wind_m_s, _clearance_deg(settings, sun))
+
+
+def split_ghi(ghi: Array, cos_zenith: Array, dni_extra: Array) -> tuple[Array, Array]:
+    """DNI and DHI from GHI (Erbs, Klein and Duffie, Solar Energy 28, 1982), with pvlib's guards for a low sun."""
+    clearness = np.clip(ghi / (dni_extra * np.maximum(cos_zenith, 0.065)), 0, 1)
+    middle = np.polyval([12.336, -16.638, 4.388, -0.1604, 0.9511], clearness)
+    diffuse_share = np.select([clearness <= 0.22, clearness <= 0.8], [1 - 0.09 * clearness, middle], 0.165)
+    dhi = np.where(cos_zenith < np.cos(np.radians(87)), ghi, diffuse_share * ghi)
+    return ratio(ghi - dhi, cos_zenith), dhi
+
+
+def facing(tilt_deg: ArrayLike, azimuth_deg: ArrayLike) -> Array:
+    """The unit normal of a plane that is tilted towards a compass direction."""
+    tilt, azimuth = np.broadcast_arrays(np.radians(tilt_deg), np.radians(azimuth_deg))
+    return np.stack([np.sin(tilt) * np.sin(azimuth), np.sin(tilt) * np.cos(azimuth), np.cos(tilt)])
+
+
+def _clearance_deg(settings: Settings, sun: Array) -> Array:
+    ground = facing(settings["terrain"]["slope_deg"], settings["terrain"]["aspect_deg"])
+    return np.degrees(np.arcsin(np.clip(np.minimum(sun[2], ground @ sun), -1, 1)))

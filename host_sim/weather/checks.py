@@ -1,0 +1,73 @@
+"""Signs that a file is in other units, on another clock or from another place."""
+
+import math
+
+import numpy as np
+
+from host_sim.config import Settings
+from host_sim.errors import InputError
+from host_sim.reference.arrays import DAY_S, Array
+from host_sim.weather.record import Record
+from host_sim.weather.series import utc_text
+from host_sim.weather.timing import lag_s, night_share
+
+BRIGHTEST_BEAM_W_M2 = 1415.0
+# The edge of a cloud can lift GHI well above the solar constant for a minute.
+_BRIGHTEST_W_M2 = 2200.0
+_FAR_KM = 100
+
+
+def clean_values(record: Record) -> None:
+    """Turns the codes for a missing value into NaN, and a sensor's offset in the dark into zero."""
+    for name, values in record.columns.items():
+        values[(values < -50) | (values == 9999)] = np.nan
+        np.maximum(values, 0, out=values)
+        limit, unit = (120.0, "m/s") if name == "wind_m_s" else (_BRIGHTEST_W_M2, "W/m²")
+        if (high := values > limit).any():
+            raise InputError(
+                f"{record.source} gives {name} as {values[high][0]:g} at {utc_text(record.clock_s[high][0])[:-1]}, "
+                f"which is too high for {unit}; check its units."
+            )
+    # A logger with an empty column has no such sensor.
+    record.columns = {name: values for name, values in record.columns.items() if not np.isnan(values).all()}
+
+
+def check_against_sun(
+    record: Record, settings: Settings, times_s: Array, cos_zenith: Array, columns: dict[str, Array]
+) -> None:
+    """Raises for light that cannot belong to this site, and adds warnings for light that is doubtful."""
+    ghi = columns["ghi"] if "ghi" in columns else columns["dhi"] + columns["dni"] * np.maximum(cos_zenith, 0)
+    if ((cos_zenith > 0.2) & ~np.isnan(ghi)).any() and np.nanmax(ghi) < 5:
+        raise InputError(
+            f"{record.source} never gives more than {np.nanmax(ghi):g} for ghi, which is too low for W/m²; "
+            "check its units, and if they are kW/m², multiply by 1000."
+        )
+    far = _far_from_site(record, settings)
+    step_s = times_s[1] - times_s[0]
+    if (share := night_share(np.nan_to_num(ghi), cos_zenith, step_s)) > 0.01:
+        night = f"{share:.0%} of its light falls in this site's night"
+        if far:
+            raise InputError(f"{far}, and {night}; correct site.latitude and site.longitude, or use local weather.")
+        raise InputError(f"{record.source} does not fit the sun: {night}; check its time zone, and site.longitude.")
+    if far:
+        record.warnings.append(f"{far}; its light may not fit this site's sun.")
+    elif record.site is None:
+        lag, exact = lag_s(settings, times_s, columns)
+        if abs(lag) > (900 if exact else 1500 if len(times_s) * step_s > 60 * DAY_S else 5400):
+            record.warnings.append(
+                f"The light in {record.source} comes about {abs(lag) / 60:.0f} minutes "
+                f"{'before' if lag > 0 else 'after'} the sun; check its time zone, --stamps and site.longitude."
+            )
+
+
+def _far_from_site(record: Record, settings: Settings) -> str | None:
+    if record.site is None:
+        return None
+    here, there = math.radians(settings["site"]["latitude"]), math.radians(record.site[0])
+    apart = math.radians(settings["site"]["longitude"] - record.site[1])
+    cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(apart)
+    distance_km = 6371 * math.acos(max(-1, min(1, cosine)))
+    if distance_km <= _FAR_KM:
+        return None
+    place = f"latitude {record.site[0]:g}, longitude {record.site[1]:g}"
+    return f"{record.source} is for {place}, {distance_km:.0f} km from the configured site"

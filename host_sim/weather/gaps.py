@@ -1,0 +1,53 @@
+"""Rows and values that a file lacks."""
+
+import numpy as np
+
+from host_sim.errors import InputError
+from host_sim.reference.arrays import DAY_S, HOUR_S, Array, month_day
+from host_sim.weather.series import utc_text
+
+_LONGEST_BRIDGE_S = 2 * HOUR_S
+
+
+def fill_gaps(source: str, times_s: Array, cos_zenith: Array, columns: dict[str, Array], allow: bool) -> list[str]:
+    """Fills every NaN of irradiance in `columns`, and returns the warnings. Nothing is missed at night."""
+    step_s = times_s[1] - times_s[0]
+    light = [values for name, values in columns.items() if name != "wind_m_s"]
+    warnings = _repeat_28_february(source, times_s, light)
+    for values in light:
+        values[np.isnan(values) & (cos_zenith <= 0)] = 0
+    missing = np.isnan(light).any(axis=0)
+    starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
+    long = (ends - starts) * step_s > _LONGEST_BRIDGE_S
+    if long.any():
+        gap = (
+            f"{source} has gaps of {(ends - starts)[long].sum() * step_s / HOUR_S:.0f} daylight hours in all, "
+            f"the first from {utc_text(times_s[starts[long][0]] - step_s / 2)}"
+        )
+        if not allow:
+            raise InputError(f"{gap}; fill them, or give --allow-gaps to count them as dark.")
+        warnings.append(f"{gap}; they count as dark, so totals are too low.")
+    for start, end in zip(starts[long], ends[long], strict=True):
+        for values in light:
+            values[start:end] = 0
+    if not long.all():
+        warnings.append(
+            f"{source} has short gaps by day, {(ends - starts)[~long].sum()} rows in all, the first at "
+            f"{utc_text(times_s[starts[~long][0]])}; they are filled from the rows on either side."
+        )
+    for values in columns.values():
+        if (known := ~np.isnan(values)).any():
+            values[~known] = np.interp(times_s[~known], times_s[known], values[known])
+    return warnings
+
+
+def _repeat_28_february(source: str, times_s: Array, light: list[Array]) -> list[str]:
+    """Providers leave the leap day out of a year unless asked for it."""
+    day_rows = round(DAY_S / (times_s[1] - times_s[0]))
+    missing = np.isnan(light).all(axis=0)
+    starts, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
+    leap = (ends - starts == day_rows) & (starts >= day_rows) & (month_day(times_s[(starts + ends) // 2]) == 229)
+    for start in starts[leap]:
+        for values in light:
+            values[start : start + day_rows] = values[start - day_rows : start]
+    return [f"{source} has no 29 February, so the 28th is repeated."] if leap.any() else []

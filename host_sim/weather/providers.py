@@ -1,0 +1,165 @@
+"""TMY3, EPW, PVGIS and NSRDB files: recognised by content, tidied, and handed to pvlib's readers."""
+
+import io
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from host_sim.csvfile import decimal_mark, find_delimiter, plain_number, split_rows
+from host_sim.errors import InputError
+from host_sim.reference.arrays import HOUR_S, Array
+from host_sim.weather.base import TYPICAL_YEAR
+from host_sim.weather.record import Record
+
+_COLUMNS = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "wind_speed": "wind_m_s"}
+# pvlib's readers want these names in the provider's own letter case.
+_SPELLINGS = {
+    name.lower(): name
+    for name in (
+        *("Date (MM/DD/YYYY)", "Time (HH:MM)", "GHI (W/m^2)", "DNI (W/m^2)", "DHI (W/m^2)", "Wspd (m/s)"),
+        *("time(UTC)", "G(h)", "Gb(n)", "Gd(h)", "WS10m"),
+        *("Local Time Zone", "Time Zone", "Latitude", "Longitude", "Elevation"),
+        *("Year", "Month", "Day", "Hour", "Minute", "GHI", "DNI", "DHI", "Wind Speed"),
+    )
+}
+_PVGIS_LAG = re.compile(r"irradiance.time.offset[^:\n]*:\s*(-?\d+(?:[.,]\d+)?)", re.IGNORECASE)
+
+
+def read_provider(source: str, text: str) -> Record | None:
+    """None for a file in none of these formats."""
+    for name, mark, reader in _FORMATS:
+        if found := re.search(mark, text[:20_000], re.IGNORECASE | re.MULTILINE):
+            try:
+                return reader(source, text[found.start() :])
+            except InputError:
+                raise
+            except (
+                ValueError,
+                KeyError,
+                IndexError,
+                TypeError,
+                AttributeError,
+                OverflowError,
+                RecursionError,
+            ) as error:
+                cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).split("\n")[0][:120]
+                raise InputError(
+                    f"{source} looks like {name}, but is cut short or altered ({cause}); download it again."
+                ) from None
+    return None
+
+
+def _tidy(source: str, text: str) -> list[str]:
+    """The lines as the provider wrote them, whatever a spreadsheet has since done to them."""
+    rows = [[cell.strip() for cell in row] for _, row in split_rows(source, text, find_delimiter(text))]
+    mark = decimal_mark(cell for row in rows[:200] for cell in row)
+    rows[:20] = [[_SPELLINGS.get(cell.lower(), cell) for cell in row] for row in rows[:20]]
+    if mark == ",":
+        rows = [[plain_number(cell, mark) if "," in cell else cell for cell in row] for row in rows]
+    # pvlib splits the first line at every comma, quoted or not.
+    rows[0] = [cell.replace(",", " ") for cell in rows[0]]
+    return [",".join(cell.replace(",", "" if mark == "." else " ") for cell in row) for row in rows]
+
+
+def _record(source: str, data: Any, offset_h: float, stamps: str, place: dict[str, Any]) -> Record:
+    if not len(data):
+        raise ValueError("it has no rows")
+    clock_s = data.index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(float)
+    columns = {ours: data[theirs].to_numpy(float, copy=True) for theirs, ours in _COLUMNS.items() if theirs in data}
+    return Record(source, clock_s, offset_h * HOUR_S, columns, stamps, (place["latitude"], place["longitude"]))
+
+
+def _tmy3(source: str, text: str) -> Record:
+    from pvlib.iotools import read_tmy3
+
+    lines = _tidy(source, text)
+    # A spreadsheet drops the leading zero, which pvlib can do without, and adds seconds, which it ignores.
+    year = TYPICAL_YEAR if len(lines) == 8762 else None
+    data, meta = read_tmy3(io.StringIO("\n".join(lines)), coerce_year=year)
+    record = _record(source, data, meta["TZ"], "end", meta)
+    record.typical = True
+    return record
+
+
+def _epw(source: str, text: str) -> Record:
+    from pvlib.iotools import read_epw
+
+    lines = _tidy(source, text)
+    # pvlib takes exactly eight header lines and 35 fields; older files have fewer fields.
+    body = [line + "," * (34 - line.count(",")) for line in lines[1:] if re.match(r"\d+,", line)]
+    data, meta = read_epw(io.StringIO("\n".join([lines[0], *["," * 34] * 7, *body])))
+    # pvlib has already moved each stamp from the end of its hour to the start.
+    record = _record(source, data, meta["TZ"], "start", meta)
+    record.typical = True
+    per_hour = int((record.clock_s == record.clock_s[0]).sum())
+    record.clock_s += np.arange(len(data)) % per_hour * HOUR_S / per_hour
+    if "wind_m_s" in record.columns:
+        record.columns["wind_m_s"][record.columns["wind_m_s"] >= 999] = np.nan
+    if _PVGIS_LAG.search(text[:20_000]) or meta["data_type"].upper() == "ECMWF/ERA":
+        # PVGIS writes UTC whatever zone the first line names, and counts its offset from the end of the hour.
+        _apply_pvgis_lag(record, text[:20_000], from_s=HOUR_S)
+    return record
+
+
+def _apply_pvgis_lag(record: Record, text: str, from_s: float = 0) -> Record:
+    """PVGIS gives the light at an instant: a stated fraction of an hour after each stamp."""
+    found = _PVGIS_LAG.search(text)
+    record.offset_s = -(float(found[1].replace(",", ".")) * HOUR_S + from_s) if found else 0.0
+    record.stamps, record.typical, record.unknown_lag = "middle", True, not found
+    return record
+
+
+def _pvgis_csv(source: str, text: str) -> Record:
+    from pvlib.iotools import read_pvgis_tmy
+
+    rows = _tidy(source, text)
+    header = next((row for row in rows if row.startswith("time(UTC)")), None)
+    if header is None:
+        raise InputError(f"{source} is a PVGIS file, but not a typical year; download the site's TMY instead.")
+    body = [row for row in rows if re.match(r"\d{8}:\d{4},", row)]
+    if len(body) != 8760:
+        raise ValueError(f"it has {len(body)} of a year's 8760 rows")
+    # In a comma-separated file a decimal comma splits these lines, so they are taken from the text.
+    place = re.findall(r"^\W*(?:latitude|longitude|elevation)[^:\n]*:\s*(-?\d+(?:[.,]\d+)?)", text[:2000], re.I | re.M)
+    head = [f":{value.replace(',', '.')}" for value in place] + ["month,year"] + ["0,0"] * 12
+    data, meta = read_pvgis_tmy(io.BytesIO("\n".join([*head, header, *body]).encode()), pvgis_format="csv")
+    return _apply_pvgis_lag(_record(source, data, 0, "middle", meta["inputs"]), text[:2000])
+
+
+def _pvgis_json(source: str, text: str) -> Record:
+    from pvlib.iotools import read_pvgis_tmy
+
+    data, meta = read_pvgis_tmy(io.StringIO(text), pvgis_format="json")
+    place = meta["inputs"]["location"]
+    return _apply_pvgis_lag(_record(source, data, 0, "middle", place), json.dumps(place))
+
+
+def nsrdb_stamps(clock_s: Array) -> str:
+    """NSRDB stamps the middle of a row, except in older hourly files, which stamp its start."""
+    return "start" if not (clock_s % HOUR_S).any() else "middle"
+
+
+def _nsrdb(source: str, text: str) -> Record:
+    from pvlib.iotools import read_nsrdb_psm4
+
+    lines = _tidy(source, text)
+    meta = dict(zip(lines[0].split(","), lines[1].split(","), strict=False))
+    # pvlib wants whole hours and metres here, which India's files and some older ones do not have.
+    head = ["Latitude,Longitude,Time Zone,Local Time Zone,Elevation", f"{meta['Latitude']},{meta['Longitude']},0,0,0"]
+    data, place = read_nsrdb_psm4(io.StringIO("\n".join([*head, *lines[2:]])))
+    record = _record(source, data, float(meta["Time Zone"]), "middle", place)
+    record.stamps = nsrdb_stamps(record.clock_s)
+    return record
+
+
+# Each pattern matches from the format's own first line, so that a title above it is left behind.
+_FORMATS: tuple[tuple[str, str, Callable[[str, str], Record]], ...] = (
+    ("a PVGIS typical year in JSON", r"\A\s*\{", _pvgis_json),
+    ("an EPW file", r"^[ \"]*location[ \"]*[,;\t|](?=[\s\S]*^\W*data periods)", _epw),
+    ("a TMY3 file", r"^[ \"]*\d+[ \"]*[,;\t|].*\n\W*date \(mm/dd/yyyy\)", _tmy3),
+    ("a PVGIS typical year", r"^[ \"]*latitude \(decimal degrees\)", _pvgis_csv),
+    ("an NSRDB file", r"^[ \"]*source[ \"]*[,;\t|].*latitude.*time zone", _nsrdb),
+)
