@@ -207,8 +207,8 @@ def _read_columns(
 ) -> tuple[NDArray[Any], list[NDArray[Any]]]:
     width = len(header)
     # Loggers write comments, and their header again after each restart.
-    body = ((line, row) for line, row in rows if row != header and not row[0].startswith(("# ", "##")))
-    body = itertools.dropwhile(lambda item: _is_units(item[1]), body)
+    kept = ((line, row) for line, row in rows if row != header and not row[0].startswith(("# ", "##")))
+    body = itertools.dropwhile(lambda item: _is_units(item[1]), kept)
     lines, chunks = [], []
     # Chunks, because a Python string for every cell of a long file would take gigabytes.
     while chunk := list(itertools.islice(body, _CHUNK_ROWS)):

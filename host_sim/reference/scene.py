@@ -78,4 +78,4 @@ def facing(tilt_deg: ArrayLike, azimuth_deg: ArrayLike) -> Array:
 
 def _clearance_deg(settings: Settings, sun: Array) -> Array:
     ground = facing(settings["terrain"]["slope_deg"], settings["terrain"]["aspect_deg"])
-    return np.degrees(np.arcsin(np.clip(np.minimum(sun[2], ground @ sun), -1, 1)))
+    return np.degrees(np.arcsin(np.clip(np.minimum(sun[2], (ground[:, None] * sun).sum(axis=0)), -1, 1)))

@@ -31,7 +31,7 @@ class Samples:
     days: float
 
     def kwh_m2(self, irradiance: Array) -> float:
-        return float(irradiance @ self.hours) / 1000
+        return float((irradiance * self.hours).sum()) / 1000
 
     def monthly_kwh_m2(self, irradiance: Array) -> Array:
         return np.bincount(self.month, irradiance * self.hours, minlength=12) / 1000

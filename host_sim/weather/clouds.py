@@ -37,9 +37,9 @@ def with_passing_clouds(weather: Weather, settings: Settings, seed: int, cloud_s
     out = np.zeros(shape, bool)
     np.put_along_axis(out, order, offered.cumsum(axis=1) - offered < beam[:, None], axis=1)
     broken = clear * out * ratio(beam, (clear * up * out).sum(axis=1))[:, None]
-    dni = np.where(out.all(axis=1)[:, None], dni, broken).ravel()
+    minutes = np.where(np.all(out, axis=1, keepdims=True), dni, broken).ravel()
 
-    rows = Readings(scene.dhi + dni * up.ravel(), dni, scene.dhi, scene.wind_m_s)
+    rows = Readings(scene.dhi + minutes * up.ravel(), minutes, scene.dhi, scene.wind_m_s)
     cloudy = Series(f"{weather.label} with passing clouds", weather.start_s, 60, rows, weather.typical)
     cloudy.first_day, cloudy.warnings = weather.first_day, list(weather.warnings)
     return cloudy

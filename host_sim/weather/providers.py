@@ -76,7 +76,7 @@ def _tmy3(source: str, text: str) -> Record:
     from pvlib.iotools import read_tmy3
 
     lines = _tidy(source, text)
-    # A spreadsheet drops the leading zero, which pvlib can do without, and adds seconds, which it ignores.
+    # Left in a leap year, pvlib moves the last hour of 28 February on by a day.
     year = TYPICAL_YEAR if len(lines) == 8762 else None
     data, meta = read_tmy3(io.StringIO("\n".join(lines)), coerce_year=year)
     record = _record(source, data, meta["TZ"], "end", meta)
@@ -99,15 +99,16 @@ def _epw(source: str, text: str) -> Record:
     if "wind_m_s" in record.columns:
         record.columns["wind_m_s"][record.columns["wind_m_s"] >= 999] = np.nan
     if _PVGIS_LAG.search(text[:20_000]) or meta["data_type"].upper() == "ECMWF/ERA":
-        # PVGIS writes UTC whatever zone the first line names, and counts its offset from the end of the hour.
-        _apply_pvgis_lag(record, text[:20_000], from_s=HOUR_S)
+        # PVGIS writes UTC whatever zone the first line names.
+        _apply_pvgis_lag(record, text[:20_000])
     return record
 
 
-def _apply_pvgis_lag(record: Record, text: str, from_s: float = 0) -> Record:
+def _apply_pvgis_lag(record: Record, text: str) -> Record:
     """PVGIS gives the light at an instant: a stated fraction of an hour after each stamp."""
     found = _PVGIS_LAG.search(text)
-    record.offset_s = -(float(found[1].replace(",", ".")) * HOUR_S + from_s) if found else 0.0
+    # A negative offset counts back from the end of the hour, where an EPW file has its stamp.
+    record.offset_s = -(float(found[1].replace(",", ".")) % 1) * HOUR_S if found else 0.0
     record.stamps, record.typical, record.unknown_lag = "middle", True, not found
     return record
 

@@ -4,6 +4,9 @@ import importlib.util
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from host_sim.config import Settings
 from host_sim.csvfile import Table
 from host_sim.errors import InputError
@@ -14,6 +17,7 @@ from host_sim.weather.clear import clear_sky
 from host_sim.weather.logger import COLUMN_NAMES, read_logger
 from host_sim.weather.options import Options
 from host_sim.weather.providers import read_provider
+from host_sim.weather.record import Record
 from host_sim.weather.stamps import PART_NAMES, TIME_NAMES
 from host_sim.weather.tables import TABLE_NAMES, read_by_month
 
@@ -58,6 +62,20 @@ def read_weather(path_or_name: str | Path, settings: Settings, **options: Any) -
         record = read_logger(table, settings, chosen)
         del table
     return assemble(record, label, settings, chosen)
+
+
+def weather_from_arrays(
+    settings: Settings, times_s: ArrayLike, ghi: ArrayLike, dni: ArrayLike | None = None, dhi: ArrayLike | None = None
+) -> Weather:
+    """Weather from W/m² at the middle of each row, checked as a file is. NaN is a missing value."""
+    times = np.asarray(times_s)
+    if times.dtype.kind not in "iuf" or not ((times > -3e9) & (times < 1e10)).all():
+        raise InputError("times_s must be Unix times in seconds.")
+    given = {"ghi": ghi, "dni": dni, "dhi": dhi}
+    columns = {name: np.array(values, dtype=float) for name, values in given.items() if values is not None}
+    if times.ndim != 1 or any(values.shape != times.shape for values in columns.values()):
+        raise InputError("times_s and each irradiance must be flat arrays of the same length.")
+    return assemble(Record("The weather", times.astype(float), 0.0, columns, "middle"), "arrays", settings, Options())
 
 
 def _greensboro_path() -> Path:

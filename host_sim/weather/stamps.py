@@ -17,7 +17,8 @@ MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "o
 _EPOCH = datetime.datetime(1970, 1, 1)
 _TYPED = re.compile(
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-./ ]+(?P<b>\d{1,2}|[a-z]{3,9})[-./, ]+(?P<c>\d{1,4})\.?"
-    r"(?:[t, ]+(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap])?(?:\.?m\.?)?)?"
+    r"(?:[t, ]+(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
+    r"\s*(?P<half>[ap])?(?:\.?m\.?)?)?"
     r"\s*(?P<zone>z|utc|gmt)?(?P<offset>[-+]\d\d:?\d\d)?"
 )
 
@@ -78,7 +79,7 @@ def _from_text(table: Table, name: str, cells: list[str], date_order: str | None
             try:
                 moment = parse(cell)
             except ValueError:
-                moment = _typed_time(cell, "year first")
+                moment = _typed_time(cell, None)
         except (ValueError, OverflowError):
             raise table.error(row, name, "but must be a time like 2026-06-21T10:00:00+02:00") from None
         if (offset := moment.utcoffset()) is None:
@@ -102,7 +103,7 @@ def _date_order(table: Table, name: str, cells: list[str]) -> str:
     return "dmy"
 
 
-def _typed_time(cell: str, order: str) -> datetime.datetime:
+def _typed_time(cell: str, order: str | None) -> datetime.datetime:
     found = _TYPED.fullmatch(cell.lower())
     if not found:
         raise ValueError(cell)
@@ -110,7 +111,9 @@ def _typed_time(cell: str, order: str) -> datetime.datetime:
         order = "ymd"
     elif found["a"].isalpha() or (found["b"].isalpha() and order != "ymd"):
         order = "mdy" if found["a"].isalpha() else "dmy"
-    year, month, day = (found.group("a", "b", "c")[order.index(letter)] for letter in "ymd") if len(order) == 3 else ()
+    if order is None:
+        raise ValueError(cell)
+    year, month, day = (found.group("a", "b", "c")[order.index(letter)] for letter in "ymd")
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
     if hour > (12 if found["half"] else 24) or minute > 59 or second > 60:
         raise ValueError(cell)

@@ -13,6 +13,8 @@ from host_sim.reference.scene import Scene
 from host_sim.reference.search import best_angle
 from host_sim.reference.sky import Light
 
+_SIDES = ((1, "plus"), (-1, "minus"))
+
 
 def ground_tilt_deg(settings: Settings) -> Any:
     """The tilt of an axis that follows the ground."""
@@ -97,6 +99,3 @@ class Axis:
             overlap = shadow_width - np.abs(x * np.cos(sun_angle) - z * np.sin(sun_angle))
             shaded += in_front * ratio(np.where(overlap > 1e-12, overlap, 0), shadow_width)
         return np.minimum(shaded, 1) * (scene.clearance_deg > 0)
-
-
-_SIDES = ((1, "plus"), (-1, "minus"))

@@ -11,8 +11,12 @@ def platform_normal(settings: Settings, azimuth_deg: Array, tilt_deg: Array) -> 
     return facing(tilt_deg, 180 + azimuth_deg if settings["site"]["latitude"] >= 0 else -azimuth_deg)
 
 
+def sun_in_plan(settings: Settings, sun: Array) -> tuple[Array, Array]:
+    """How far the sun's vector points to the west, and towards the equator."""
+    return -sun[0], -sun[1] if settings["site"]["latitude"] >= 0 else sun[1]
+
+
 def towards_sun_deg(settings: Settings, sun: Array) -> Array:
     """The sun's azimuth, kept within the travel."""
-    equatorward = -sun[1] if settings["site"]["latitude"] >= 0 else sun[1]
-    azimuth_deg = np.degrees(np.arctan2(-sun[0], equatorward))
+    azimuth_deg = np.degrees(np.arctan2(*sun_in_plan(settings, sun)))
     return np.clip(azimuth_deg, settings["mount"]["min_deg"], settings["mount"]["max_deg"])

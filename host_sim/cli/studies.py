@@ -1,0 +1,179 @@
+"""The commands that need no motor: yield, compare, design, sweep and rows."""
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from host_sim.cli.options import Config, Json
+from host_sim.cli.output import print_json, print_table, progress, warn
+from host_sim.cli.weather_options import (
+    AllowGaps,
+    DateOrder,
+    OptionalWeatherFile,
+    Stamps,
+    Timezone,
+    WeatherFile,
+    load_weather,
+)
+from host_sim.errors import SunslewError
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write report.html, with plots, into this folder.")]
+# More of a row than this in shade fails the check of a layout.
+_SHADE_LIMIT = 0.001
+
+
+def yield_(
+    config: Config,
+    weather: WeatherFile,
+    out: Out = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    stamps: Stamps = None,
+    allow_gaps: AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """The light that the tracker captures, month by month."""
+    from host_sim.studies.yields import energy_yield
+
+    inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps)
+    result = energy_yield(*inputs)
+    value = {name: figure.tolist() if name.startswith("monthly") else figure for name, figure in vars(result).items()}
+    _show("yield", inputs, result, out, value if json else None)
+
+
+def compare(
+    config: Config,
+    weather: WeatherFile,
+    out: Out = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    stamps: Stamps = None,
+    allow_gaps: AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """The yield of every mount under every sky model."""
+    from host_sim.studies.compare import compare
+
+    inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps)
+    result = compare(*inputs)
+    value = [
+        {"mount": mount, "in_rows": in_rows, "sky_model": sky, "poa_kwh_m2": poa}
+        for mount, in_rows, yields in zip(result.mounts, result.in_rows, result.poa_kwh_m2.tolist(), strict=True)
+        for sky, poa in zip(result.sky_models, yields, strict=True)
+    ]
+    _show("compare", inputs, result, out, value if json else None)
+
+
+def design(
+    config: Config,
+    weather: WeatherFile,
+    changes: Annotated[int | None, typer.Option(metavar="N", help="Adjustments by hand in a year.")] = None,
+    keep_dates: Annotated[bool, typer.Option("--keep-dates", help="Adjust on the configured dates.")] = False,
+    out: Out = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    stamps: Stamps = None,
+    allow_gaps: AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """The best axis azimuth, fixed tilt, linkage height or seasonal tilts."""
+    from host_sim.studies.design import design
+
+    inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps)
+    result = design(*inputs, changes=changes, keep_dates=keep_dates)
+    value = {name: getattr(result, name) for name in ("best", "poa_kwh_m2", "configured_poa_kwh_m2")} | result.details
+    _show("design", inputs, result, out, value if json else None)
+
+
+def sweep(
+    config: Config,
+    weather: WeatherFile,
+    vary: Annotated[list[str], typer.Option(metavar="KEY=FROM:TO:STEP", help="A key's range; give one for each key.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for sweep.csv and report.html.")],
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    stamps: Stamps = None,
+    allow_gaps: AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """The yield over a grid of settings."""
+    from host_sim.csvfile import write_csv
+    from host_sim.studies.sweep import parse_ranges, sweep
+
+    ranges = parse_ranges(vary)
+    inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps)
+    out.mkdir(parents=True, exist_ok=True)
+    with progress("Sweeping") as show:
+        result = sweep(*inputs, ranges, show)
+    grid = result.poa_kwh_m2
+    layouts = itertools.product(*(values.tolist() for values in result.values.values()))
+    rows = ((*layout, float(poa)) for layout, poa in zip(layouts, grid.round(4).flat, strict=True))
+    write_csv(out / "sweep.csv", [*result.values, "poa_kwh_m2"], rows)
+    value = {"count": grid.size, "best": result.best | {"poa_kwh_m2": float(grid.round(4).max())}}
+    _show("sweep", inputs, result, out, value if json else None)
+
+
+def rows(
+    config: Config,
+    positions: Annotated[Path, typer.Argument(metavar="POSITIONS.csv", help="Each row's position_m and height_m.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the rows' files and report.html.")],
+    weather: OptionalWeatherFile = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    stamps: Stamps = None,
+    allow_gaps: AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """A configuration for each row on uneven ground, checked for shade."""
+    from host_sim.studies.row_files import read_positions, row_records, write_rows
+    from host_sim.studies.rows import plan_rows
+    from host_sim.tomlfile import read_toml
+
+    settings, sky = inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps)
+    plan = plan_rows(settings, *read_positions(positions, settings), weather=sky)
+    out.mkdir(parents=True, exist_ok=True)
+    write_rows(plan, read_toml(config), out)
+    worst = {
+        "max_shaded_fraction": float(plan.max_shaded_fraction.max()),
+        "shared_slope_max_shaded_fraction": float(plan.shared_slope_max_shaded_fraction.max()),
+    }
+    _show("rows", inputs, plan, out, {"rows": row_records(plan)} | worst if json else None)
+    if worst["max_shaded_fraction"] > _SHADE_LIMIT:
+        name = plan.names[plan.max_shaded_fraction.argmax()]
+        raise SunslewError(
+            f"Row {name!r} is still shaded, as the clear angles lie beyond the travel; widen the travel."
+        )
+
+
+def _load(config: Path, weather: str | None, *options: Any) -> tuple[Any, Any]:
+    from host_sim.config import load_settings
+
+    settings = load_settings(config)
+    return settings, load_weather(weather, settings, *options)
+
+
+def _show(study: str, inputs: tuple[Any, Any], result: Any, out: Path | None, json_value: Any) -> None:
+    """Writes the report if there is a folder for it, then prints the JSON value, or else the table."""
+    from host_sim.report.studies import STUDIES
+
+    listing, write = STUDIES[study]
+    if out is not None:
+        out.mkdir(parents=True, exist_ok=True)
+        write(out / "report.html", *inputs, result)
+        warn(f"Wrote {out / 'report.html'}.")
+    if json_value is None:
+        print_table(*listing(result))
+    else:
+        print_json(json_value)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "yield": yield_,
+    "compare": compare,
+    "design": design,
+    "sweep": sweep,
+    "rows": rows,
+}

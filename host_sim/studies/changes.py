@@ -1,0 +1,38 @@
+"""A copy of the settings with some keys changed, checked as a user's file would be."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from host_sim.config import Settings, validate
+from host_sim.config.mounts import KINDS
+
+# The other tables cannot change a yield, and their angles would only stand in the way of a change of travel.
+_YIELD_TABLES = ("site", "terrain", "mount", "rows", "tracking")
+_ROW_DISTANCES = ({"pitch_m"}, {"spacing_m"}, {"plus_pitch_m", "plus_rise_m", "minus_pitch_m", "minus_rise_m"})
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """`changes` has keys like "terrain.slope_deg". A new way to give the rows' distance replaces the old one."""
+    wanted = [name.partition(".") for name in changes]
+    keep = {*_YIELD_TABLES, *(table for table, _, _ in wanted)}
+    tables = {name: dict(table) for name, table in settings.items() if name in keep}
+    row_keys = {key for table, _, key in wanted if table == "rows"}
+    if any(row_keys & way for way in _ROW_DISTANCES):
+        dropped = {key for way in _ROW_DISTANCES if not row_keys & way for key in way}
+        tables["rows"] = {key: value for key, value in tables.get("rows", {}).items() if key not in dropped}
+    for (table, _, key), value in zip(wanted, changes.values(), strict=True):
+        tables.setdefault(table, {})[key] = value
+    if "tracking.night_deg" not in changes:
+        for _, low, high in KINDS[tables["mount"]["kind"]].DRIVES[-1:]:
+            night_deg = tables["tracking"]["night_deg"]
+            tables["tracking"]["night_deg"] = max(tables["mount"][low], min(tables["mount"][high], night_deg))
+    return validate(tables)
+
+
+def with_mount(settings: Settings, mount: dict[str, Any]) -> Settings:
+    """Another mount on the same ground, in the same rows if it can stand in rows."""
+    tables = {name: settings[name] for name in _YIELD_TABLES if name in settings}
+    tables |= {"mount": mount, "tracking": settings["tracking"] | {"night_deg": None}}
+    if not KINDS[mount["kind"]].BACKTRACKS:
+        tables.pop("rows", None)
+    return validate(tables)
