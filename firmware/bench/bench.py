@@ -1,0 +1,131 @@
+"""The operations of the bench protocol. Each public method is one; arguments and results are plain JSON values."""
+
+import json
+
+from firmware import VERSION, service
+from firmware.bench import meter
+from firmware.bench.angles import Angles
+from firmware.bench.files import PowerCutError, RamFiles
+from firmware.console import execute
+from firmware.controller import Controller
+from firmware.signals import COUNTS, PER_AXIS
+from firmware.status import angles_deg
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_OPERATIONS = ("bench", "leave", "settings", "begin", "boot", "step", "command", "tear", "adjust", "angles", "measure")
+_LONGEST_SETTINGS = 8000
+
+
+class Bench:
+    def __init__(self) -> None:
+        self.controller: Controller | None = None
+        self.files = RamFiles()
+        self.over = False
+        self._text = ""
+        self._settings: dict | None = None
+        self._angles: Angles | None = None
+        self._totals: list[int] | None = None
+
+    def operate(self, name: str, arguments: list) -> "Any":
+        if name in _OPERATIONS:
+            return getattr(self, name)(*arguments)
+        return service.operate(self._running(), name, arguments)
+
+    def console(self, line: str) -> str:
+        return "error: a bench run has the board; it ends after a minute's silence"
+
+    def _running(self) -> Controller:
+        if not self.controller:
+            raise ValueError("no controller is running on the bench; the target may have been reset")
+        return self.controller
+
+    def _given(self) -> dict:
+        if not self._settings:
+            raise ValueError("the bench has no settings; the target may have been reset")
+        return self._settings
+
+    def bench(self) -> str:
+        return VERSION
+
+    def leave(self) -> None:
+        self.over = True
+
+    def settings(self, offset: int, text: str) -> None:
+        """A piece of the settings' JSON, which is too long for one frame."""
+        if offset > len(self._text) or offset + len(text) > _LONGEST_SETTINGS:
+            raise ValueError("the settings came out of order, or are too long")
+        self._text = self._text[:offset] + text
+
+    def begin(self, metered: bool) -> None:
+        """A new board, with nothing stored."""
+        self.controller = self._angles = None
+        self._settings, self._text = json.loads(self._text), ""
+        self.files = RamFiles()
+        self._totals = [0, 0, 0, 0] if metered else None
+
+    def boot(self) -> None:
+        """Power comes on. Only the files are left from before."""
+        self.controller = None
+        self.files.tear = None
+        self.controller = Controller(self._given(), self.files)
+        if self._totals:
+            for axis in self.controller.axes:
+                axis.servo.tick = meter.TickMeter(axis.servo, self._totals).tick  # type: ignore[method-assign]
+
+    def step(self, readings: list[int], look: bool) -> "list | None":
+        """The wait, the duties, the state and each axis's believed and target angle; None if a write was torn.
+
+        The angles come only when asked for, or when the state has changed.
+        """
+        controller = self._running()
+        if len(readings) != COUNTS + PER_AXIS * len(controller.axes):
+            raise ValueError("wrong number of readings")
+        before = controller.state
+        try:
+            wait_ms = controller.step(readings)
+        except PowerCutError:
+            self.controller = None
+            return None
+        view = None
+        if look or controller.state != before:
+            view = [angles_deg(controller, index) for index in range(len(controller.axes))]
+        return [wait_ms, controller.duties, controller.state, view]
+
+    def command(self, line: str) -> list:
+        """The console's reply, and the time that the controller wants its clock set to, if any."""
+        controller = self._running()
+        reply = execute(controller, line)
+        request, controller.clock.request = controller.clock.request, None
+        return [reply, request]
+
+    def tear(self, thousandths: int) -> None:
+        self.files.tear = thousandths
+
+    def adjust(self, value: float) -> None:
+        self._solver().aiming.adjust(value)
+
+    def angles(self, instant: "list | None", direction_deg: "list | None", light: "list | None") -> dict:
+        return self._solver().row(instant, direction_deg, light)
+
+    def _solver(self) -> Angles:
+        self._angles = self._angles or Angles(self._given())
+        return self._angles
+
+    def measure(self, day: int, second: int) -> dict:
+        """What the ticks so far have cost, and what a set-point costs at this instant."""
+        free_bytes = meter.free_heap()
+        ticks, total_us, longest_us, allocating = self._totals or (0, 0, 0, 0)
+        figures = meter.setpoint_cost(self._given(), day, second)
+        figures.update(
+            {
+                "ticks": ticks,
+                "tick_us": total_us / ticks if ticks else None,
+                "longest_tick_us": longest_us,
+                "allocating_ticks": None if free_bytes is None else allocating,
+                "free_heap_bytes": free_bytes,
+            }
+        )
+        return figures

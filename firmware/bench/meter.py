@@ -1,0 +1,104 @@
+"""Time and memory, measured on the target. On CPython only the times mean anything, and the rest is None."""
+
+import gc
+import sys
+import time
+
+from firmware.aiming import Aiming
+from firmware.scale import Scale
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from firmware.servo import Servo
+
+_MICROPYTHON = sys.implementation.name == "micropython"
+if _MICROPYTHON:
+    from micropython import heap_lock, heap_unlock
+
+
+def _now_us() -> int:
+    return time.ticks_us() if _MICROPYTHON else int(time.perf_counter() * 1e6)  # type: ignore[attr-defined]
+
+
+def _since_us(start_us: int) -> int:
+    return time.ticks_diff(time.ticks_us(), start_us) if _MICROPYTHON else _now_us() - start_us  # type: ignore
+
+
+def free_heap() -> "int | None":
+    if not _MICROPYTHON:
+        return None
+    gc.collect()
+    return gc.mem_free()
+
+
+class TickMeter:
+    """Stands in for a servo's `tick`, and runs each one with the heap locked, so that one byte is a MemoryError."""
+
+    def __init__(self, servo: "Servo", totals: list[int]) -> None:
+        self._servo = servo
+        self._tick = servo.tick
+        # Ticks of a moving motor, their microseconds, the longest, and how many ticks tried to allocate.
+        self._totals = totals
+
+    def tick(self, elapsed_ms: int, raw: int, limits: int, current_ma: int) -> int:
+        tick, totals, moving = self._tick, self._totals, not self._servo.resting
+        if _MICROPYTHON:
+            heap_lock()
+        try:
+            start_us = _now_us()
+            wait_ms = tick(elapsed_ms, raw, limits, current_ma)
+            took_us = _since_us(start_us)
+        except MemoryError:
+            totals[3] += 1
+            wait_ms = took_us = 0
+        finally:
+            if _MICROPYTHON:
+                heap_unlock()
+        if moving:
+            totals[0] += 1
+            totals[1] += took_us
+            totals[2] = max(totals[2], took_us)
+        return wait_ms
+
+
+def cost(work: "Callable[[int], object]", calls: int) -> "tuple[float, float | None]":
+    """Mean microseconds and heap bytes a call."""
+    gc.collect()
+    gc.disable()
+    try:
+        before = gc.mem_alloc() if _MICROPYTHON else 0
+        start_us = _now_us()
+        for index in range(calls):
+            work(index)
+        took_us = _since_us(start_us)
+        used = gc.mem_alloc() - before if _MICROPYTHON else None
+    finally:
+        gc.enable()
+    return took_us / calls, None if used is None else used / calls
+
+
+def setpoint_cost(settings: dict, day: int, second: int) -> dict:
+    """The sun, the split of GHI, the best angle, backtracking and the drive's linkage, minute after minute."""
+    aiming = Aiming(settings)
+    scales = [
+        Scale(settings[name], settings["mount"][a], settings["mount"][b], {}) for name, a, b in aiming.mount.DRIVES
+    ]
+
+    def setpoint(minute: int) -> None:
+        aiming.locate(day, second + 60 * minute)
+        angles = aiming.aim(0.6)
+        for index in range(len(scales)):
+            scales[index].counts(angles[3 * index])
+
+    aiming.locate(day, second - 21600)
+    # Four times a day the ephemeris is renewed, and that call is the dearest.
+    renewal_us, renewal_bytes = cost(setpoint, 1)
+    usual_us, usual_bytes = cost(setpoint, 2)
+    return {
+        "setpoint_us": usual_us,
+        "setpoint_bytes": usual_bytes,
+        "renewal_us": renewal_us,
+        "renewal_bytes": renewal_bytes,
+    }

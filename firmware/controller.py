@@ -1,0 +1,272 @@
+"""The controller: stepped with readings, it says what to drive and when it next needs to run.
+
+It has no I/O, no sleeping and no clock of its own. Whoever steps it does so when the time it asked for has passed, when
+a switch changes, after a command, and as often as fresh wind readings come.
+
+Moves start only when every motor is still, after the position has been stored. A change of state stops them all first.
+So the flash is never written, and the planner never runs, while pulses are being counted.
+"""
+
+from math import degrees, radians
+
+from firmware import faults, states
+from firmware.aiming import Aiming
+from firmware.axis import Axis
+from firmware.buttons import Buttons
+from firmware.clock import Clock
+from firmware.hazards import Hazards
+from firmware.loader import load
+from firmware.memory import Memory
+from firmware.orders import Orders
+from firmware.planner import Planner
+from firmware.retry import NEVER
+from firmware.servo import IDLE_MS
+from firmware.signals import (
+    BATTERY_MV,
+    COUNTS,
+    DAY,
+    GHI_W_M2,
+    PER_AXIS,
+    SECOND,
+    SWITCHES,
+    TICKS_MASK,
+    TICKS_MS,
+    WIND_CM_S,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.calibration import Calibration
+    from firmware.seasons import Seasons
+    from firmware.store import Files
+
+_REPORTS = states.FAULT | states.HOMING
+_SKY = states.NIGHT | states.DAWN | states.TRACKING
+
+
+class Controller:
+    def __init__(self, settings: dict, files: "Files", start_cause: str = "power") -> None:
+        self.settings = settings
+        memory = self.memory = Memory(files)
+        aiming = self.aiming = Aiming(settings)
+        mount = settings["mount"]
+        self.axes = [
+            Axis(name, settings[name], mount[low], mount[high], memory.calibration.get(name, {}))
+            for name, low, high in aiming.mount.DRIVES
+        ]
+        for axis in self.axes:
+            axis.restore(memory.position.get(axis.name))
+        self.clock = Clock()
+        self.hazards = Hazards(settings, memory.orders.get("gale", False))
+        self.orders = Orders(memory, self.axes)
+        self.planner = Planner(settings, aiming, self.axes)
+        self._buttons = Buttons(settings, self.orders, self.axes)
+        self.calibration: Calibration | None = None
+        self.seasons: Seasons | None = None
+        if aiming.mount.HAND_SET:
+            seasons = self.seasons = load("firmware.seasons").Seasons(
+                mount, aiming.mount.HAND_SET, memory.orders.get("hand_set")
+            )
+            if seasons.value is not None:
+                aiming.adjust(seasons.value)
+
+        # The signed duty for each motor, as it is wired.
+        self.duties = [0] * len(self.axes)
+        self.still = True
+        # `state` is what a person is told; `mode` is the state that gives the goals. Both are bits.
+        self.state = self.mode = 0
+        self.faults = 0
+        # Set by whoever steps the controller, for faults that only the drivers can see.
+        self.driver_faults = 0
+        self.now_s = self._part_ms = self._revision = 0
+        self._ticks_ms = -1
+        self._start_cause = start_cause
+
+    def step(self, readings: list[int]) -> int:
+        """Set `duties`, and return the milliseconds within which to step again."""
+        elapsed_ms = 0 if self._ticks_ms < 0 else (readings[TICKS_MS] - self._ticks_ms) & TICKS_MASK
+        self._ticks_ms = readings[TICKS_MS]
+        self._part_ms += elapsed_ms
+        if self._part_ms >= 1000:
+            self.now_s += self._part_ms // 1000
+            self._part_ms %= 1000
+        wait_ms = IDLE_MS
+        still = True
+        at = COUNTS
+        for axis in self.axes:
+            due_ms = axis.servo.tick(elapsed_ms, readings[at], readings[at + 1], readings[at + 2])
+            if due_ms < wait_ms:
+                wait_ms = due_ms
+            still = still and axis.servo.resting
+            at += PER_AXIS
+        self.still = still
+        conditions = self._sense(readings)
+        if still:
+            wait_ms = self._decide(conditions)
+        else:
+            self._enter(conditions)
+        at = 0
+        for axis in self.axes:
+            self.duties[at] = axis.servo.duty * axis.scale.motor_sign
+            at += 1
+        return wait_ms
+
+    def _sense(self, readings: list[int]) -> int:
+        now_s = self.now_s
+        self.clock.update(readings[DAY], readings[SECOND], now_s)
+        self._buttons.update(readings[SWITCHES])
+        self.planner.daylight.note(readings[GHI_W_M2], now_s)
+        conditions = self.hazards.update(readings[WIND_CM_S], readings[BATTERY_MV], now_s) | self.orders.conditions
+        if self.memory.lost:
+            conditions |= states.SAFE_STOP
+        if self.calibration:
+            conditions |= states.CALIBRATING
+        if self.clock.fault:
+            conditions |= states.CLOCK_STOW
+        return conditions
+
+    def _enter(self, conditions: int) -> None:
+        """Take the state that these conditions call for."""
+        conditions |= self.planner.state
+        active = self.clock.fault | self.hazards.faults | self.planner.daylight.fault | self.driver_faults
+        if self.memory.lost or self.memory.failing:
+            active |= faults.STORAGE
+        for axis in self.axes:
+            active |= axis.retry.fault | axis.warnings
+            conditions |= states.FAULT if axis.retry.fault else states.HOMING if axis.doubt else 0
+        mode = states.first(conditions & ~_REPORTS)
+        state = states.first(conditions)
+        if state != self.state or active != self.faults:
+            self._log_change(state, active)
+        if mode != self.mode or (mode == states.MANUAL and self._revision != self.orders.revision):
+            self._change_mode(mode)
+
+    def _log_change(self, state: int, active: int) -> None:
+        if not self.state:
+            self.log("start " + self._start_cause)
+        for name, _ in faults.described(active & ~self.faults):
+            self.log("fault " + name)
+        for name, _ in faults.described(self.faults & ~active):
+            self.log("cleared " + name)
+        # Dusk and dawn would push everything else out of the log.
+        if state != self.state and not (state & _SKY and self.state & _SKY):
+            self.log("state " + states.ROWS[state][0])
+        self.state = state
+        self.faults = active
+
+    def _change_mode(self, mode: int) -> None:
+        seamless = mode & _SKY and self.mode & _SKY
+        self.mode = mode
+        self._revision = self.orders.revision
+        for axis in self.axes:
+            if states.ROWS[mode][1] == states.OFF:
+                axis.servo.cut()
+            if not seamless:
+                axis.interrupt()
+
+    def _decide(self, conditions: int) -> int:
+        """With every motor still: review, plan, store, and start the next moves."""
+        now_s, clock = self.now_s, self.clock
+        if self.calibration and not self.calibration.review(states.first(conditions), now_s):
+            self.calibration = None
+            conditions &= ~states.CALIBRATING
+        news = False
+        for axis in self.axes:
+            news = axis.review(now_s, clock.day, conditions & states.CALIBRATING != 0) or news
+        if clock.fault:
+            self.planner.restart()
+        else:
+            self._plan(conditions)
+        self._enter(conditions)
+        self.still = not self._start_moves()
+        self.orders.keep("gale", self.hazards.gale.active)
+        self.memory.flush(now_s)
+        if news or not self.still:
+            self.save_position()
+        return self._idle_ms() if self.still else 0
+
+    def _plan(self, conditions: int) -> None:
+        day = self.clock.day
+        if self.seasons and self.seasons.value is None:
+            # Never told: assume the season's value once, and keep it until told otherwise.
+            self.adjust(self.seasons.scheduled(day))
+        self.planner.update(day, self.clock.second, self.now_s)
+        if not conditions:
+            for axis in self.axes:
+                axis.check_position(day, self.planner.state == states.NIGHT)
+
+    def _start_moves(self) -> bool:
+        action = states.ROWS[self.mode][1]
+        if action == states.OFF:
+            return False
+        if self.calibration and self.mode == states.CALIBRATING:
+            return self.calibration.start_move()
+        started = False
+        for index in range(len(self.axes)):
+            axis = self.axes[index]
+            if action == states.FOLLOW:
+                goal = self.planner.goal(index, axis.settled_angle(), self.now_s)
+            else:
+                goal = self.target(index)
+            started = axis.pursue(goal, action == states.SHELTER, self.now_s) or started
+        return started
+
+    def target(self, index: int) -> "float | None":
+        """Where an axis ideally is in the present mode, or None if it should stay put."""
+        if not self.mode:
+            return None
+        _, action, key, _ = states.ROWS[self.mode]
+        if action == states.FOLLOW:
+            return self.planner.ideal(index, self.now_s)
+        if self.mode == states.MANUAL:
+            held_deg = self._buttons.held_deg if index == 0 else None
+            angle_deg = self.orders.manual_deg[index] if held_deg is None else held_deg
+            return None if angle_deg is None else radians(angle_deg)
+        # On a platform it is the tilt, the last axis, that sheds the load.
+        return self._stow_angle(key, self.axes[index]) if key and index == len(self.axes) - 1 else None
+
+    def _stow_angle(self, key: str, axis: Axis) -> float:
+        stow = self.settings["stow"]
+        angle_deg = stow[key]
+        either_side = stow["wind_side"] == "nearest" if key == "wind_deg" else key in ("hail_deg", "snow_deg")
+        if (
+            either_side
+            and degrees(axis.angle()) * angle_deg < 0
+            and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]
+        ):
+            angle_deg = -angle_deg
+        return radians(angle_deg)
+
+    def _idle_ms(self) -> int:
+        due_s = min(self.hazards.due_s(), NEVER if self.clock.fault else self.planner.due_s)
+        sheltering = states.ROWS[self.mode][1] == states.SHELTER
+        for axis in self.axes:
+            if self.now_s < axis.retry.due_s(sheltering) < due_s:
+                due_s = axis.retry.due_s(sheltering)
+        return 1000 * max(1, min(IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
+
+    def log(self, text: str) -> None:
+        self.memory.log(self.clock.day, self.clock.second, text)
+
+    def save_position(self) -> None:
+        self.memory.save_position({axis.name: axis.record() for axis in self.axes})
+
+    def set_time(self, day: int, second: int) -> None:
+        self.clock.set(day, second)
+        self.planner.restart()
+
+    def adjust(self, value: float) -> None:
+        """Take the tilt or height that a person has set."""
+        if not self.seasons:
+            raise ValueError("this mount has nothing that is set by hand")
+        self.orders.keep("hand_set", self.seasons.tell(value))
+        self.aiming.adjust(value)
+        self.planner.restart()
+
+    def clear(self) -> None:
+        """Forget the faults. One that is still there comes back."""
+        for axis in self.axes:
+            axis.clear()
+        self.clock.trust_next()
+        self.hazards.forget_feed()
+        self.memory.accept_loss()

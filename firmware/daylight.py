@@ -1,0 +1,75 @@
+"""From GHI readings to the clearness of sky that the planner aims for, without chasing clouds.
+
+Turning from the sun gains tens of watts while it is hidden, and loses hundreds when it returns. So the planner is
+given the brightest minute of the last several: it leaves the sun late and goes back at once.
+"""
+
+from firmware import faults
+from firmware.signals import NO_READING
+
+# Below 6° a level sensor's reading says little about the beam.
+_LOW_SUN = 0.1045
+_HIGH_SUN = 0.26
+_NIGHT = -0.05
+# Smaller changes of clearness are not worth a move.
+_HYSTERESIS = 0.02
+
+
+class Daylight:
+    def __init__(self, settings: dict) -> None:
+        self._has_sensor = settings["sensors"]["irradiance"] != "none"
+        self._stale_s: int = settings["tracking"]["irradiance_stale_s"]
+        self._minutes = [0.0] * (settings["tracking"]["cloud_hold_s"] // 60)
+        self._next = 0
+        self._fed_w_m2 = self._peak_w_m2 = self.ghi_w_m2 = NO_READING
+        self._fed_until_s = 0
+        self._feed_waiting = False
+        # Zero while there is none to go by.
+        self.clearness = 0.0
+        self.fault = 0
+
+    def feed(self, ghi_w_m2: int) -> None:
+        self._fed_w_m2 = ghi_w_m2
+        self._feed_waiting = True
+
+    def note(self, measured_w_m2: int, now_s: int) -> None:
+        if self._feed_waiting:
+            self._feed_waiting = False
+            self._fed_until_s = now_s + self._stale_s
+        if now_s < self._fed_until_s:
+            self.ghi_w_m2 = self._fed_w_m2
+        else:
+            self.ghi_w_m2 = measured_w_m2 if self._has_sensor else NO_READING
+        if self.ghi_w_m2 > self._peak_w_m2:
+            self._peak_w_m2 = self.ghi_w_m2
+
+    def end_minute(self, sun_up: float, extra_w_m2: float) -> bool:
+        """Take in the minute's readings. True if the clearness has changed."""
+        peak_w_m2, self._peak_w_m2 = self._peak_w_m2, NO_READING
+        before = self.clearness
+        self._judge(peak_w_m2, sun_up, extra_w_m2)
+        if peak_w_m2 < 0 or self.fault or sun_up <= 0:
+            self.clearness = 0.0
+        elif sun_up > _LOW_SUN and peak_w_m2:
+            self._remember(min(1.0, peak_w_m2 / (extra_w_m2 * sun_up)))
+        return self.clearness != before
+
+    def _judge(self, peak_w_m2: int, sun_up: float, extra_w_m2: float) -> None:
+        if peak_w_m2 < 0:
+            self.fault = faults.IRRADIANCE_SENSOR if self._has_sensor else 0
+        elif sun_up > _HIGH_SUN:
+            # Cloud edges can add half to the light above the air; the darkest storm leaves a few watts.
+            self.fault = 0 if 2 < peak_w_m2 < 1.5 * extra_w_m2 * sun_up + 100 else faults.IRRADIANCE_SENSOR
+        elif sun_up < _NIGHT:
+            self.fault = faults.IRRADIANCE_SENSOR if peak_w_m2 > 50 else 0
+
+    def _remember(self, clearness: float) -> None:
+        minutes = self._minutes
+        if not self.clearness:
+            for index in range(len(minutes)):
+                minutes[index] = clearness
+        minutes[self._next] = clearness
+        self._next = (self._next + 1) % len(minutes)
+        brightest = max(minutes)
+        if not self.clearness or abs(brightest - self.clearness) > _HYSTERESIS:
+            self.clearness = brightest

@@ -1,0 +1,77 @@
+"""What the controller keeps through a restart: calibration, standing orders, position and the event log.
+
+A flash write holds off interrupts, so changes wait here until the controller calls with every motor still.
+"""
+
+from firmware.store import Record
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.store import Files
+
+LOG_ENTRIES = const(50)
+# A chattering input must not wear the flash through the log.
+_LOG_PAUSE_S = const(5)
+
+
+class Memory:
+    def __init__(self, files: "Files") -> None:
+        self._calibration = Record(files, "calibration")
+        self._orders = Record(files, "orders")
+        self._position = Record(files, "position")
+        self._log = Record(files, "log")
+        self.calibration: dict = self._calibration.load() or {}
+        self.orders: dict = self._orders.load() or {}
+        self.events: list = self._log.load() or []
+        position = self._position.load()
+        # The older copy may date from before a move, so it is no fallback.
+        self.position: dict = position if position and not self._position.damaged else {}
+        # Both are written in two copies, so one damaged file alone is a first write that was cut short.
+        self.lost = self._calibration.damaged == 2 or self._orders.damaged == 2
+        self.failing = False
+        self.calibration_changed = self._calibration.damaged == 1
+        self.orders_changed = self._orders.damaged == 1
+        self._log_changed = False
+        self._log_due_s = 0
+
+    def log(self, day: int, second: int, text: str) -> None:
+        self.events.append([day, second, text])
+        if len(self.events) > LOG_ENTRIES:
+            self.events.pop(0)
+        self._log_changed = True
+
+    def accept_loss(self) -> None:
+        """Go on with what there is."""
+        if self.lost:
+            self.calibration_changed = self.orders_changed = True
+        self.lost = self.failing = False
+
+    def save_position(self, position: dict) -> None:
+        if not self._save(self._position, position, 1):
+            # The stored position is about to be wrong, and would be trusted after a restart.
+            try:
+                self._position.erase()
+            except OSError:
+                pass
+
+    def flush(self, now_s: int, everything: bool = False) -> None:
+        # A damaged pair stays as it is until someone accepts the loss, so that a restart does not hide it.
+        if self.calibration_changed and not self.lost:
+            self.calibration_changed = False
+            self._save(self._calibration, self.calibration, 2)
+        if self.orders_changed and not self.lost:
+            self.orders_changed = False
+            self._save(self._orders, self.orders, 2)
+        if self._log_changed and (everything or now_s >= self._log_due_s):
+            self._log_changed = False
+            self._log_due_s = now_s + _LOG_PAUSE_S
+            self._save(self._log, self.events, 1)
+
+    def _save(self, record: Record, value: object, copies: int) -> bool:
+        try:
+            record.save(value, copies)
+        except OSError:
+            self.failing = True
+            return False
+        return True

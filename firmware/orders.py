@@ -1,0 +1,67 @@
+"""What people have told the controller to do. Orders stand until they are lifted, through any restart."""
+
+from firmware import states
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.axis import Axis
+    from firmware.memory import Memory
+
+STOW_REASONS = ("manual", "hail", "flood", "snow", "cleaning")
+_HOLDS = states.EMERGENCY_STOP | states.LOCKED_OUT
+_RESUMABLE = states.MANUAL + sum([states.bit(reason + "_stow") for reason in STOW_REASONS])
+
+
+class Orders:
+    """Methods raise ValueError with a sentence for the sender. Only `stow`, `resume` and `move` are for remote use."""
+
+    def __init__(self, memory: "Memory", axes: "list[Axis]") -> None:
+        self._memory = memory
+        self._axes = axes
+        self.conditions = sum([states.bit(name) for name in memory.orders.get("states", ()) if name in states.NAMES])
+        # For each axis, the angle ordered in degrees, or None to stay put.
+        self.manual_deg: list = (memory.orders.get("manual_deg", []) + [None] * len(axes))[: len(axes)]
+        # Counts the changes of manual angle, so that a move under way can give way to a new one.
+        self.revision = 0
+
+    def keep(self, key: str, value: object) -> None:
+        if self._memory.orders.get(key) != value:
+            self._memory.orders[key] = value
+            self._memory.orders_changed = True
+
+    def _change(self, lifted: int, given: int) -> None:
+        self.conditions = self.conditions & ~lifted | given
+        self.keep("states", [name for name in states.NAMES if self.conditions & states.bit(name)])
+
+    def stow(self, reason: str = "manual") -> None:
+        self._change(states.MANUAL if reason == "manual" else 0, _stow_bit(reason))
+
+    def resume(self, reason: str = "") -> None:
+        """Lift one stow, or every stow and manual angle. Never a lock, and never a stow for wind or battery."""
+        self._change(_stow_bit(reason) if reason else _RESUMABLE, 0)
+
+    def move(self, angles_deg: list) -> None:
+        if not 0 < len(angles_deg) <= len(self._axes):
+            raise ValueError("this mount takes %d angles" % len(self._axes))
+        for axis, angle_deg in zip(self._axes, angles_deg):
+            if angle_deg is not None and not axis.travel_deg[0] <= angle_deg <= axis.travel_deg[1]:
+                raise ValueError("the angle must be from %g to %g" % axis.travel_deg)
+        manual_deg = (angles_deg + [None] * len(self._axes))[: len(self._axes)]
+        self.revision += manual_deg != self.manual_deg
+        self.manual_deg = manual_deg
+        self.keep("manual_deg", manual_deg)
+        self._change(states.MANUAL_STOW, states.MANUAL)
+
+    def hold(self, state: int) -> None:
+        """Lock the motors out, or latch an emergency stop."""
+        if not self.conditions & state:
+            self._change(0, state)
+
+    def release(self, holds: int = _HOLDS) -> None:
+        self._change(holds, 0)
+
+
+def _stow_bit(reason: str) -> int:
+    if reason not in STOW_REASONS:
+        raise ValueError("the reason must be one of " + ", ".join(STOW_REASONS))
+    return states.bit(reason + "_stow")

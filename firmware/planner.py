@@ -1,0 +1,142 @@
+"""Where each axis should be, a minute at a time.
+
+Around the ideal angle lies a window: the deadband, cut back to the clear side of any shade. The planner works out
+the window at both ends of a minute. An axis rests until the window is about to leave it, then steps to the far edge,
+so its steps straddle the ideal angle in the open and stay wholly clear while backtracking.
+"""
+
+from math import radians
+
+from firmware import states
+from firmware.daylight import Daylight
+from shared_math import sun
+from shared_math.angles import clamp
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.aiming import Aiming
+    from firmware.axis import Axis
+
+_PERIOD_S = const(60)
+# Time for a step to get under way.
+_LEAD_S = const(3)
+# A change of more than this in a minute is a leap, not a drift: go to where it ends.
+_LEAP = radians(6)
+_AT_LIMIT = radians(0.15)
+_DAWN_SPARE_S = const(300)
+
+
+class Planner:
+    def __init__(self, settings: dict, aiming: "Aiming", axes: "list[Axis]") -> None:
+        tracking = settings["tracking"]
+        self._aiming = aiming
+        self._axes = axes
+        self.daylight = Daylight(settings)
+        self._deadband = radians(tracking["deadband_deg"])
+        self._step = radians(tracking["backtrack_step_deg"])
+        self._margin = radians(tracking["shade_margin_deg"])
+        self._night = radians(tracking["night_deg"])
+        self._dawn_s = _DAWN_SPARE_S + 5 * max([0] + [axis.scale.travel_s for axis in axes]) // 4
+        # Three places an axis: the ideal angle, and the window's lower and upper edge.
+        self._start = [0.0] * (3 * len(axes))
+        self._end = [0.0] * (3 * len(axes))
+        self._start_s = 0
+        self.state = states.NIGHT
+        self.restart()
+
+    def restart(self) -> None:
+        """Drop the plan, because the time or the geometry has changed."""
+        self._ends_s = self.due_s = -_PERIOD_S
+
+    def update(self, day: int, second: int, now_s: int) -> None:
+        self.due_s = self._ends_s
+        if now_s < self._ends_s:
+            return
+        aiming = self._aiming
+        follows = now_s < self._ends_s + _PERIOD_S // 2
+        if not follows:
+            aiming.locate(day, second)
+        # Otherwise the sun was last found for the end of the old minute, which is about now.
+        changed = self.daylight.end_minute(aiming.sun[sun.UP], aiming.sun[sun.EXTRA_W_M2])
+        self._start_s = self._ends_s if follows else now_s
+        self.due_s = self._ends_s = self._start_s + _PERIOD_S
+        second += self._start_s - now_s
+        self._start, self._end = self._end, self._start
+        if changed or not follows:
+            self._plan(day, second, self._start)
+        self.state = self._plan(day, second + _PERIOD_S, self._end)
+        for index in range(0, len(self._end), 3):
+            if abs(self._end[index] - self._start[index]) > _LEAP or self.state != states.TRACKING:
+                self._start[index : index + 3] = self._end[index : index + 3]
+
+    def _plan(self, day: int, second: int, windows: list[float]) -> int:
+        aiming = self._aiming
+        if aiming.locate(day, second):
+            self._fill(aiming.aim(self.daylight.clearness), windows)
+            return states.TRACKING
+        # The sun climbs a quarter of a degree a minute at most.
+        if aiming.sun[sun.UP] > -7.3e-5 * self._dawn_s and aiming.locate(day, second + self._dawn_s):
+            self._find_sunrise(day, second)
+            self._fill(aiming.aim(0.0), windows)
+            return states.DAWN
+        if windows:
+            windows[-3], windows[-2], windows[-1] = self._night, self._night - _AT_LIMIT, self._night + _AT_LIMIT
+        return states.NIGHT
+
+    def _find_sunrise(self, day: int, dark_s: int) -> None:
+        light_s = dark_s + self._dawn_s
+        while light_s - dark_s > 10:
+            middle_s = (dark_s + light_s) // 2
+            if self._aiming.locate(day, middle_s):
+                light_s = middle_s
+            else:
+                dark_s = middle_s
+        self._aiming.locate(day, light_s)
+
+    def _fill(self, angles: list[float], windows: list[float]) -> None:
+        for index in range(0, len(angles), 3):
+            scale = self._axes[index // 3].scale
+            shade_below = angles[index + 1] > scale.low + 1e-5
+            shade_above = angles[index + 2] < scale.high - 1e-5
+            low = angles[index + 1] + self._margin if shade_below else scale.low
+            high = angles[index + 2] - self._margin if shade_above else scale.high
+            if low > high:
+                low = high = scale.within_travel((low + high) / 2)
+            ideal = windows[index] = angles[index]
+            below = above = self._deadband
+            if ideal >= high - 1e-5:
+                ideal, below = high, self._step if shade_above else _AT_LIMIT
+            elif ideal <= low + 1e-5:
+                ideal, above = low, self._step if shade_below else _AT_LIMIT
+            windows[index + 1] = max(low, ideal - below)
+            windows[index + 2] = min(high, ideal + above)
+
+    def ideal(self, axis: int, now_s: int) -> "float | None":
+        """None for an axis that has nowhere to be: by night, only the last one has."""
+        if self.state == states.NIGHT and axis != len(self._axes) - 1:
+            return None
+        start = self._start[3 * axis]
+        return start + (self._end[3 * axis] - start) * clamp((now_s - self._start_s) / _PERIOD_S, 0.0, 1.5)
+
+    def goal(self, axis: int, angle: float, now_s: int) -> "float | None":
+        """Where an axis resting at `angle` should step to, or None. Brings `due_s` forward to its next step."""
+        if self.state == states.NIGHT and axis != len(self._axes) - 1:
+            return None
+        index = 3 * axis
+        start, end = self._start, self._end
+        low_rate = (end[index + 1] - start[index + 1]) / _PERIOD_S
+        high_rate = (end[index + 2] - start[index + 2]) / _PERIOD_S
+        low = start[index + 1] + low_rate * (now_s - self._start_s)
+        high = start[index + 2] + high_rate * (now_s - self._start_s)
+        # Only the edges that are closing in are looked ahead to.
+        low += max(0.0, low_rate) * _LEAD_S
+        high += min(0.0, high_rate) * _LEAD_S
+        drift = end[index] - start[index]
+        if angle < low or angle > high:
+            self.due_s = min(self.due_s, now_s + _LEAD_S)
+            return (low + high) / 2 if drift * (high - angle) <= 0 or low > high else high if drift > 0 else low
+        for room, closing in ((angle - low, low_rate), (high - angle, -high_rate)):
+            if room < closing * _PERIOD_S:
+                self.due_s = min(self.due_s, now_s + int(room / closing) + 1)
+        return None

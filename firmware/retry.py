@@ -1,0 +1,37 @@
+"""A drive's fault, and when it may be tried again."""
+
+from firmware import faults
+from shared_math.const import const
+
+NEVER = const(0x3FFFFFFF)
+# Nine hours in all: long enough for ice to thaw.
+WAITS_S = (60, 120, 300, 600, 900, 1800, 3600, 3600, 7200, 14400)
+# Each try with crossed wires moves the wrong way.
+_REVERSED_TRIES = const(2)
+# In a storm it is worth trying for as long as the storm lasts.
+_SHELTER_WAIT_S = const(30)
+
+
+class Retry:
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self.fault = 0
+        self.tries = 0
+        self._failed_s = 0
+
+    def fail(self, fault: int, now_s: int, sheltering: bool) -> None:
+        if not (sheltering and self.tries) or fault == faults.FEEDBACK_REVERSED:
+            self.tries += 1
+        self.fault = fault
+        self._failed_s = now_s
+
+    def due_s(self, sheltering: bool) -> int:
+        if not self.fault:
+            return 0
+        if self.fault == faults.FEEDBACK_REVERSED and self.tries > _REVERSED_TRIES:
+            return NEVER
+        if sheltering:
+            return self._failed_s + _SHELTER_WAIT_S
+        return NEVER if self.tries > len(WAITS_S) else self._failed_s + WAITS_S[max(0, self.tries - 1)]

@@ -1,0 +1,69 @@
+"""One axis's angle as counts of its position sensor, from the configuration or from a calibration.
+
+Counts always rise with the angle, and are linear in the drive's own travel between the two limit switches.
+"""
+
+from math import degrees, radians
+
+from firmware.loader import load
+from firmware.signals import LEVEL_COUNTS
+from shared_math.angles import clamp
+
+# Kept between the travel and a switch that calibration found nearer than the configuration says.
+_CLEARANCE = radians(0.5)
+
+
+class Scale:
+    def __init__(self, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
+        self.motor_sign = -1 if calibration.get("motor_reversed", drive["motor_reversed"]) else 1
+        self.feedback_sign = -1 if calibration.get("feedback_reversed", drive["feedback_reversed"]) else 1
+        self.absolute = drive["feedback"] not in ("pulse", "quadrature")
+        self.calibrated = "low_deg" in calibration
+        low_end = radians(calibration.get("low_deg", low_deg - drive["limit_margin_deg"]))
+        high_end = radians(calibration.get("high_deg", high_deg + drive["limit_margin_deg"]))
+        self.low = max(radians(low_deg), low_end + _CLEARANCE)
+        self.high = min(radians(high_deg), high_end - _CLEARANCE)
+
+        self._use(drive["kind"], drive)
+        unit = self._drive.UNIT
+        stroke = abs(self._travel(high_end) - self._travel(low_end))
+        self.travel_s = int(stroke / drive["speed_%s_s" % unit]) + 1
+        if not self.absolute:
+            ends = (0, round(stroke * drive["counts_per_" + unit]))
+        elif drive["feedback"] == "potentiometer":
+            low_mv, high_mv = round(drive["potentiometer_low_mv"]), round(drive["potentiometer_high_mv"])
+            ends = (low_mv, high_mv) if self.feedback_sign > 0 else (-high_mv, -low_mv)
+        else:
+            # An inclinometer reads the angle itself, whatever moves the panel.
+            self._use("slew", drive)
+            level = self.feedback_sign * LEVEL_COUNTS
+            ends = (level + round(100 * degrees(low_end)), level + round(100 * degrees(high_end)))
+        self.low_counts: int = calibration.get("low_counts", ends[0])
+        self.high_counts: int = calibration.get("high_counts", ends[1])
+        self.span = self.high_counts - self.low_counts
+        self._low_travel = self._travel(low_end)
+        self._gain = self.span / (self._travel(high_end) - self._low_travel)
+        # An average, for an actuator: it sizes margins and thresholds, never a position.
+        self.per_deg = self.span / degrees(high_end - low_end)
+
+    def _use(self, kind: str, drive: dict) -> None:
+        self._drive = load("shared_math.drives." + kind)
+        self._geometry = self._drive.setup(drive, (self.low + self.high) / 2)
+
+    def _travel(self, angle: float) -> float:
+        return self._drive.travel(self._geometry, angle)
+
+    def counts(self, angle: float) -> int:
+        return self.low_counts + round((self._drive.travel(self._geometry, angle) - self._low_travel) * self._gain)
+
+    def angle(self, counts: int) -> float:
+        return self._drive.angle(self._geometry, self._low_travel + (counts - self.low_counts) / self._gain)
+
+    def within_travel(self, angle: float) -> float:
+        return clamp(angle, self.low, self.high)
+
+    def about(self, size_deg: float, least: int = 1) -> int:
+        return max(least, round(size_deg * self.per_deg))
+
+    def end(self, side: int) -> int:
+        return self.high_counts if side > 0 else self.low_counts

@@ -1,0 +1,64 @@
+"""The states, most important first. The controller is in the first one whose condition holds.
+
+A state's place here is its bit in a set of conditions, and its number in the Modbus registers is looked up by name.
+"""
+
+from shared_math.const import const
+
+# What a state does with the motors.
+OFF = const(0)  # Holds them off.
+SHELTER = const(1)  # Stows at any cost: uses the motor's heat reserve, and keeps retrying a fault.
+PARK = const(2)  # Goes to an angle from [stow].
+REPORT = const(3)  # Only names what an axis is busy with; the next state down still gives the goal.
+OBEY = const(4)  # Does what a person says.
+FOLLOW = const(5)  # Does what the planner says.
+
+# Name, action, the key of its angle, and when it holds.
+TABLE = (
+    ("emergency_stop", OFF, "", "stop switch or `stop`"),
+    ("locked_out", OFF, "", "`lock`"),
+    ("safe_stop", OFF, "", "calibration or orders lost"),
+    ("wind_stow", SHELTER, "wind_deg", "gust, or silent wind sensor"),
+    ("hail_stow", SHELTER, "hail_deg", "`stow hail`"),
+    ("flood_stow", SHELTER, "flood_deg", "`stow flood`"),
+    ("battery_stow", SHELTER, "wind_deg", "low battery"),
+    ("snow_stow", PARK, "snow_deg", "`stow snow`"),
+    ("cleaning_stow", PARK, "cleaning_deg", "`stow cleaning`"),
+    ("calibrating", OBEY, "", "`calibrate`"),
+    ("fault", REPORT, "", "drive fault"),
+    ("homing", REPORT, "", "position in doubt"),
+    ("manual_stow", PARK, "wind_deg", "`stow` or stow button"),
+    ("manual", OBEY, "", "`move` or a button"),
+    ("clock_stow", PARK, "wind_deg", "clock unset or jumped"),
+    ("night", FOLLOW, "", "sun down"),
+    ("dawn", FOLLOW, "", "sunrise near"),
+    ("tracking", FOLLOW, "", "sun up"),
+)
+NAMES = tuple([row[0] for row in TABLE])
+
+
+def bit(name: str) -> int:
+    return 1 << NAMES.index(name)
+
+
+EMERGENCY_STOP = bit("emergency_stop")
+LOCKED_OUT = bit("locked_out")
+SAFE_STOP = bit("safe_stop")
+WIND_STOW = bit("wind_stow")
+BATTERY_STOW = bit("battery_stow")
+CALIBRATING = bit("calibrating")
+FAULT = bit("fault")
+HOMING = bit("homing")
+MANUAL_STOW = bit("manual_stow")
+MANUAL = bit("manual")
+CLOCK_STOW = bit("clock_stow")
+NIGHT = bit("night")
+DAWN = bit("dawn")
+TRACKING = bit("tracking")
+
+ROWS = {1 << index: row for index, row in enumerate(TABLE)}
+
+
+def first(conditions: int) -> int:
+    """The bit of the most important state among these."""
+    return conditions & -conditions

@@ -1,0 +1,69 @@
+"""What the controller says of itself, as one JSON-ready table. The console, Modbus and MQTT all draw on it."""
+
+from math import degrees
+
+from firmware import VERSION, faults, states
+from firmware.calendar import time_text
+from firmware.retry import NEVER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.controller import Controller
+
+
+def status(controller: "Controller") -> dict:
+    clock, hazards = controller.clock, controller.hazards
+    axes = [_axis(controller, index) for index in range(len(controller.axes))]
+    report = {
+        "version": VERSION,
+        "mount": controller.settings["mount"]["kind"],
+        "state": state_name(controller),
+        "time": time_text(clock.day, clock.second),
+        "uptime_s": controller.now_s,
+        "angle_deg": axes[0]["angle_deg"] if axes else None,
+        "target_deg": axes[0]["target_deg"] if axes else None,
+        "moving": not controller.still,
+        "wind_m_s": _scaled(hazards.wind_cm_s, 100),
+        "ghi_w_m2": _scaled(controller.planner.daylight.ghi_w_m2, 1),
+        "battery_v": _scaled(hazards.battery_mv, 1000),
+        "faults": [{"name": name, "advice": advice} for name, advice in faults.described(controller.faults)],
+        "axes": axes,
+    }
+    if controller.seasons:
+        report["hand_set"] = controller.seasons.report(None if clock.fault else clock.day)
+    if controller.calibration:
+        report["calibration"] = controller.calibration.report()
+    return report
+
+
+def state_name(controller: "Controller") -> str:
+    return states.ROWS[controller.state][0] if controller.state else "starting"
+
+
+def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None]":
+    """An axis's believed angle and its target. Either is None where there is none."""
+    axis, target = controller.axes[index], controller.target(index)
+    return (
+        round(degrees(axis.angle()), 2) if axis.located() else None,
+        None if target is None else round(degrees(target), 2),
+    )
+
+
+def _axis(controller: "Controller", index: int) -> dict:
+    axis = controller.axes[index]
+    angle_deg, target_deg = angles_deg(controller, index)
+    due_s = axis.retry.due_s(False)
+    return {
+        "name": axis.name,
+        "angle_deg": angle_deg,
+        "target_deg": target_deg,
+        "trusted": axis.located() and not axis.doubt,
+        "calibrated": axis.scale.calibrated,
+        "faults": [name for name, _ in faults.described(axis.retry.fault | axis.warnings)],
+        "retry_in_s": max(0, due_s - controller.now_s) if 0 < due_s < NEVER else None,
+        "needs_clear": due_s == NEVER,
+    }
+
+
+def _scaled(reading: int, per_unit: int) -> "float | None":
+    return None if reading < 0 else reading / per_unit

@@ -1,0 +1,75 @@
+"""Records that survive a power cut at any instant.
+
+A record has two files, NAME.a and NAME.b, and a write never touches the newest good one. A file is one line:
+
+    CRC-32 of the rest, in 8 hex digits | space | format version | space | sequence number | space | JSON
+"""
+
+import json
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    class Files(Protocol):
+        def read(self, name: str) -> "bytes | None": ...
+        def write(self, name: str, data: bytes) -> None: ...
+        def remove(self, name: str) -> None: ...
+
+
+FORMAT = 1
+_SLOTS = (".a", ".b")
+
+
+def encode(sequence: int, value: "Any") -> bytes:
+    body = ("%d %d %s" % (FORMAT, sequence, json.dumps(value))).encode()
+    return ("%08x " % crc32(body)).encode() + body
+
+
+def decode(data: bytes) -> "tuple[int, Any] | None":
+    """The sequence number and value, or None for a file that is damaged or in a format not known here."""
+    body = data[9:]
+    if data[:9] != ("%08x " % crc32(body)).encode():
+        return None
+    try:
+        version, sequence, text = body.split(b" ", 2)
+        return (int(sequence), json.loads(text)) if int(version) == FORMAT else None
+    except ValueError:
+        return None
+
+
+class Record:
+    def __init__(self, files: "Files", name: str) -> None:
+        self._files = files
+        self._name = name
+        self._sequence = 0
+        self._newest = 1
+        # How many of the two files `load` found and could not read.
+        self.damaged = 0
+
+    def load(self) -> "Any":
+        """The newest good value, or None."""
+        value = None
+        self.damaged = 0
+        for slot in range(2):
+            data = self._files.read(self._name + _SLOTS[slot])
+            found = None if data is None else decode(data)
+            if found is None:
+                self.damaged += data is not None
+            elif value is None or found[0] > self._sequence:
+                self._sequence, value = found
+                self._newest = slot
+        return value
+
+    def save(self, value: "Any", copies: int = 1) -> None:
+        """With two copies, later damage to one falls back to this same value. Raises OSError."""
+        for _ in range(copies):
+            slot = 1 - self._newest
+            self._files.write(self._name + _SLOTS[slot], encode(self._sequence + 1, value))
+            self._sequence += 1
+            self._newest = slot
+
+    def erase(self) -> None:
+        for slot in _SLOTS:
+            self._files.remove(self._name + slot)

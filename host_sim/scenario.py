@@ -1,0 +1,95 @@
+"""Scenarios: things that happen to a simulated tracker, and the file that lists them."""
+
+import datetime
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from host_sim.config.key import REQUIRED, Key, choice
+from host_sim.errors import InputError, suggest
+from host_sim.times import unix_s
+from host_sim.tomlfile import read_toml
+
+_END = choice("value", "low", "which switch", "low", "high")
+
+# Each kind's value, or None where it takes none.
+KINDS: dict[str, Key | None] = {
+    "wind": Key("value", REQUIRED, "m/s", 0, 120),
+    "power_cut": None,
+    "torn_write": Key("value", 0.5, "the share of the write that is done", 0, 1),
+    "jam": None,
+    "overload": Key("value", 100, "percent of the current limit", 1, 200),
+    "slip": Key("value", 2, "degrees a minute", -60, 60),
+    "feedback_lost": None,
+    "feedback_reversed": None,
+    "chatter": Key("value", 3, "edges a minute", 1, 10000, kind=int),
+    "limit_stuck": _END,
+    "limit_dead": _END,
+    "wind_sensor_lost": None,
+    "irradiance_sensor_stuck": Key("value", 0, "W/m²", 0, 5000),
+    "battery": Key("value", REQUIRED, "volts", 0, 100),
+    "battery_sensor_lost": None,
+    "clock_lost": None,
+    "clock_jump": Key("value", REQUIRED, "seconds", -3e8, 3e8, kind=int),
+    "tick_wrap": None,
+    "button": choice("value", REQUIRED, "which switch", "east", "west", "stow", "stop"),
+    "command": Key("value", REQUIRED, "a console line", kind=str),
+}
+# While one of these lasts, the drive cannot be expected to stow.
+DRIVE_FAULTS = ("jam", "overload", "slip", "feedback_lost", "feedback_reversed", "limit_stuck", "limit_dead")
+# How long each lasts without `for_s`. The others last to the end of the run.
+_BRIEF_S = {"power_cut": 1.0, "torn_write": 1.0, "button": 0.5, "command": 0.0, "tick_wrap": 0.0}
+_KEYS = ("at", "kind", "value", "for_s", "drive")
+
+
+@dataclass(frozen=True)
+class Event:
+    at_s: float
+    kind: str
+    value: Any = None
+    for_s: float = math.inf
+    drive: str = "drive"
+
+
+def event(at_s: float, kind: str, value: Any = None, for_s: float | None = None, drive: str = "drive") -> Event:
+    """An event with its kind's defaults."""
+    key = KINDS[kind]
+    value = key.default if key and value is None else value
+    return Event(at_s, kind, value, _BRIEF_S.get(kind, math.inf) if for_s is None else for_s, drive)
+
+
+def load_scenario(path: Path) -> list[Event]:
+    tables = read_toml(path)
+    for name in tables:
+        if name != "event":
+            raise InputError(f"{path}: there is no {name} in a scenario; start each event with [[event]].")
+    entries = tables.get("event", [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"{path}: start each event with [[event]], in double brackets.")
+    events = [_parse(entry, f"{path}, event {number}") for number, entry in enumerate(entries, 1)]
+    return sorted(events, key=lambda item: item.at_s)
+
+
+def _parse(entry: dict[str, Any], where: str) -> Event:
+    for name in entry:
+        if name not in _KEYS:
+            raise InputError(f"{where}: there is no key {name}; {suggest(name, _KEYS)}")
+    kind = choice("kind", REQUIRED, "", *KINDS).parse(_needed(entry, "kind", where), f"{where}: kind")
+    at = _needed(entry, "at", where)
+    parsed = event(unix_s(at.isoformat() if isinstance(at, datetime.date) else str(at), f"{where}: at"), kind)
+    key = KINDS[kind]
+    if key and ("value" in entry or key.default is REQUIRED):
+        parsed = replace(parsed, value=key.parse(_needed(entry, "value", where), f"{where}: value"))
+    elif "value" in entry:
+        raise InputError(f"{where}: {kind} takes no value; remove it.")
+    if "for_s" in entry:
+        parsed = replace(parsed, for_s=Key("for_s", None, "", 0, 1e9).parse(entry["for_s"], f"{where}: for_s"))
+    drive = choice("drive", None, "", "drive", "tilt_drive").parse(entry.get("drive", "drive"), f"{where}: drive")
+    return replace(parsed, drive=drive)
+
+
+def _needed(entry: dict[str, Any], name: str, where: str) -> Any:
+    if name not in entry:
+        raise InputError(f"{where}: {name} is missing; add it.")
+    return entry[name]

@@ -1,0 +1,90 @@
+"""Scoring a run. Every figure comes from the plant's angles and the reference, never from the controller."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host_sim import reference
+from host_sim.config import Settings
+from host_sim.reference import Scene
+from host_sim.simulation.loop import Simulation
+from host_sim.simulation.trace import Trace
+from host_sim.times import utc_text
+from host_sim.weather import clear_sky
+
+# Nearer the ground than this, a tenth of a degree is percents of shade and there is next to no light.
+SUN_CLEAR_DEG = 3.0
+
+
+@dataclass
+class Outcome:
+    """The arrays have one value a minute."""
+
+    settings: Settings
+    simulation: Simulation
+    trace: Trace
+    scene: Scene
+    ideal_deg: NDArray[np.float64]
+    true_deg: NDArray[np.float64]
+    poa_w_m2: NDArray[np.float64]
+    reference_w_m2: NDArray[np.float64]
+    shaded: NDArray[np.float64]
+    speedup: float = 0.0
+
+    def figures(self) -> dict[str, Any]:
+        axes = self.simulation.plant.axes
+        poa_kwh_m2, reference_kwh_m2 = self.poa_w_m2.sum() / 60e3, self.reference_w_m2.sum() / 60e3
+        return {
+            "poa_kwh_m2": round(float(poa_kwh_m2), 5),
+            "reference_poa_kwh_m2": round(float(reference_kwh_m2), 5),
+            # In a polar night there was nothing to miss.
+            "capture_ratio": round(float(poa_kwh_m2 / reference_kwh_m2), 6) if reference_kwh_m2 else 1.0,
+            "pointing_error_p95_deg": round(self._pointing_error_p95_deg(), 3),
+            "max_shaded_fraction": round(self._max_shaded_fraction(), 5),
+            "motor_starts": sum(axis.starts for axis in axes),
+            "motor_on_s": round(sum(axis.on_s for axis in axes), 1),
+            "motor_energy_wh": round(sum(axis.energy_j for axis in axes) / 3600, 3),
+            "final_state": self.simulation.state,
+            "violations": [
+                {"time": utc_text(found.time_s), "kind": found.kind, "message": found.message}
+                for found in self.simulation.plant.violations
+            ],
+            "speedup": round(self.speedup, 1),
+        }
+
+    def _pointing_error_p95_deg(self) -> float:
+        errors_deg = (self.true_deg - self.ideal_deg + 180) % 360 - 180
+        if len(errors_deg) == 2:
+            # A turn about the vertical moves a nearly flat panel's normal hardly at all.
+            errors_deg[0] *= np.sin(np.radians(self.true_deg[1]))
+        by_day_deg = np.linalg.norm(errors_deg, axis=0)[self.scene.clearance_deg >= SUN_CLEAR_DEG]
+        return float(np.percentile(by_day_deg, 95)) if by_day_deg.size else 0.0
+
+    def _max_shaded_fraction(self) -> float:
+        worst = self.shaded[self.scene.clearance_deg >= SUN_CLEAR_DEG].max(initial=0)
+        times_s, angles_deg = self.trace.turns()
+        if "rows" in self.settings and times_s.size:
+            scene = reference.scene_at(self.settings, clear_sky(self.settings), times_s)
+            shaded = reference.shaded_fraction(self.settings, scene, angles_deg)
+            worst = shaded[scene.clearance_deg >= SUN_CLEAR_DEG].max(initial=worst)
+        return float(worst)
+
+
+def score(settings: Settings, simulation: Simulation, scene: Scene) -> Outcome:
+    trace = simulation.trace
+    assert trace is not None
+    true_deg = trace.true_deg()[:, trace.column("on_minute") > 0][:, : len(scene.times_s)]
+    ideal_deg = reference.ideal_angles(settings, scene)
+    return Outcome(
+        settings,
+        simulation,
+        trace,
+        scene,
+        ideal_deg,
+        true_deg,
+        reference.plane_of_array(settings, scene, true_deg),
+        reference.plane_of_array(settings, scene, ideal_deg),
+        reference.shaded_fraction(settings, scene, true_deg),
+    )

@@ -1,0 +1,58 @@
+"""One simulation, from settings and weather to its outcome."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from host_sim.config import Settings
+from host_sim.config.mounts import travel_deg
+from host_sim.errors import InputError
+from host_sim.plant.plant import Plant
+from host_sim.reference import Scene, hand_setting
+from host_sim.scenario import Event, event
+from host_sim.simulation.loop import Simulation
+from host_sim.simulation.outcome import Outcome, score
+from host_sim.simulation.sky import minute_scene, sky_of
+from host_sim.targets.base import Target
+from host_sim.weather import Weather
+
+_REPORT_EVERY_MIN = 60
+
+
+def simulate(
+    settings: Settings,
+    weather: Weather,
+    target: Target,
+    start_s: int,
+    minutes: int,
+    events: Sequence[Event] = (),
+    *,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """A newly installed tracker, which has yet to find home."""
+    for item in events:
+        if item.drive != "drive" and item.drive not in travel_deg(settings):
+            raise InputError(f"The scenario names {item.drive}, which a {settings['mount']['kind']} mount lacks.")
+    scene = minute_scene(settings, weather, start_s, minutes)
+    # Started after the scene, whose first use loads pvlib.
+    began_s = time.perf_counter()
+    plant = Plant(settings, start_s, seed)
+    simulation = Simulation(settings, target, plant, sky_of(scene, seed), [*visits(settings, scene), *events])
+    for minute in range(0, minutes, _REPORT_EVERY_MIN):
+        simulation.run_until(60_000 * min(minutes, minute + _REPORT_EVERY_MIN))
+        if progress:
+            progress(minute / minutes)
+    outcome = score(settings, simulation, scene)
+    outcome.speedup = 60 * minutes / (time.perf_counter() - began_s)
+    return outcome
+
+
+def visits(settings: Settings, scene: Scene) -> list[Event]:
+    """Someone sets a seasonal mount at the start and on each of its dates, and tells the controller."""
+    values = hand_setting(settings, scene.times_s)
+    if values is None:
+        return []
+    changes = [0, *(np.flatnonzero(np.diff(values)) + 1)]
+    return [event(float(scene.times_s[index]), "command", f"adjust {values[index]:.4f}") for index in changes]

@@ -1,0 +1,64 @@
+"""The sun's declination and the equation of time, in 32-bit floats.
+
+The series is the leading part of VSOP87 (Bretagnon and Francou 1988), with the nutation, aberration and sidereal time
+of Reda and Andreas, "Solar position algorithm for solar radiation applications", Solar Energy 76 (2004).
+Whole Julian years are split off the day count in integers, so no float ever holds a large angle that matters.
+"""
+
+from math import atan2, cos, pi, sin, sqrt
+
+from shared_math.angles import TURN
+
+# The pull of the moon and the planets on the longitude: amplitude, phase, and radians a Julian year.
+_PERTURBATIONS = (
+    (3.497e-5, 2.7441, 5.7533849),
+    (3.418e-5, 2.8289, 0.0035231),
+    (3.136e-5, 3.6277, 77.7137715),
+    (2.676e-5, 4.4181, 7.8604194),
+    (2.343e-5, 6.1352, 3.9302097),
+    (1.324e-5, 0.7425, 11.5067698),
+    (1.273e-5, 2.0371, 0.529691),
+    (1.199e-5, 1.1096, 1.5773435),
+    (0.990e-5, 5.233, 5.884927),
+    (0.902e-5, 2.045, 0.026298),
+    (0.857e-5, 3.508, 0.398149),
+    (0.780e-5, 1.179, 5.223694),
+    (0.753e-5, 2.533, 5.507553),
+)
+# The mean longitude at J2000.0 less a turn, plus 69 s of TT − UT, less the aberration, plus the slowest term.
+_LONGITUDE_2000 = 1.75347046 - pi + 1.374e-5 - 9.934e-5 - 0.348e-5
+_SOLAR_CONSTANT_W_M2 = 1366.1
+
+
+def solar_coordinates(quarter_days: int, out: list[float]) -> None:
+    """For an instant counted in quarter days from 2000-01-01T00:00Z, write into `out`:
+
+    the equation of time as an angle, the sine and cosine of the declination, and the irradiance above the air.
+    """
+    since_epoch = quarter_days - 2
+    years = since_epoch / 1461
+    season = since_epoch % 1461 * (TURN / 1461)
+    node = 2.182439 - 0.33757045 * years
+    nutation = -8.339e-5 * sin(node) - 0.640e-5 * sin(2 * season + 3.507)
+    longitude = season + (_LONGITUDE_2000 + _longitude_drift(years, season) + nutation)
+    obliquity = 0.4090928 - 2.2697e-6 * years + 4.460e-5 * cos(node)
+    sin_longitude = sin(longitude)
+    right_ascension = atan2(cos(obliquity) * sin_longitude, cos(longitude))
+    mean_ascension = season + (-1.3882241 + years * (1.343997e-4 + 6.77e-10 * years) + 0.9175 * nutation)
+    sin_declination = sin(obliquity) * sin_longitude
+    out[0] = (mean_ascension - right_ascension + pi) % TURN - pi
+    out[1] = sin_declination
+    out[2] = sqrt(1 - sin_declination * sin_declination)
+    out[3] = _SOLAR_CONSTANT_W_M2 * (1 + 0.0334 * cos(season - 0.0431 - 1.1e-4 * years))
+
+
+def _longitude_drift(years: float, season: float) -> float:
+    """How far the true longitude is ahead of one that turns once a Julian year."""
+    orbit = season - 1.0945718e-4 * years
+    total = years * (1.3436029e-4 + 5.2919e-10 * years)
+    total += 0.03341656 * cos(orbit + 4.6692568) + 3.4894e-4 * cos(2 * orbit + 4.6261)
+    total += 0.505e-5 * cos(3 * orbit + 4.583)
+    total += years * (2.06059e-6 * cos(orbit + 2.678235) + 4.303e-8 * cos(2 * orbit + 2.6351))
+    for amplitude, phase, rate in _PERTURBATIONS:
+        total += amplitude * cos(phase + rate * years)
+    return total

@@ -1,0 +1,91 @@
+"""One axis at any heading, on any slope, alone or between neighbours.
+
+Rotation is right-handed about the axis, as in pvlib: with the axis heading south, a positive angle faces west.
+"""
+
+from math import atan, atan2, cos, radians, sin, sqrt, tan
+
+from shared_math.angles import clamp
+from shared_math.backtracking import clear_range
+from shared_math.const import const
+from shared_math.mounts import ONE_DRIVE
+from shared_math.rotation import best_angle
+from shared_math.sky import LIT, behind_hill
+
+DRIVES = ONE_DRIVE
+HAND_SET = None
+
+# The way a positive angle faces (level, so two parts), and the normal at zero.
+_ACROSS = const(0)
+_FACING = const(2)
+_LOW = const(5)
+_HIGH = const(6)
+_GROUND_ANGLE = const(7)
+_NEIGHBOURS = const(8)
+# For each neighbour, where its axis lies along those two vectors, in row widths.
+_OFFSETS = const(9)
+
+
+def setup(settings: dict) -> list[float]:
+    mount, terrain = settings["mount"], settings["terrain"]
+    heading = radians(mount["axis_azimuth_deg"])
+    off_fall_line = heading - radians(terrain["aspect_deg"])
+    gradient = tan(radians(terrain["slope_deg"]))
+    given_deg = mount["axis_tilt_deg"]
+    tilt = atan(gradient * cos(off_fall_line)) if given_deg is None else radians(given_deg)
+    cross_gradient = gradient * sin(off_fall_line) * cos(tilt)
+    offsets = _setup_offsets(settings.get("rows"), cross_gradient, cos(tilt))
+    across = [cos(heading), -sin(heading)]
+    facing = [sin(tilt) * sin(heading), sin(tilt) * cos(heading), cos(tilt)]
+    limits = [radians(mount["min_deg"]), radians(mount["max_deg"])]
+    return across + facing + limits + [-atan(cross_gradient), len(offsets) // 2] + offsets
+
+
+def _setup_offsets(rows: "dict | None", cross_gradient: float, upright: float) -> list[float]:
+    if not rows:
+        return []
+    width_m, pitch_m = rows["width_m"], rows["pitch_m"]
+    if rows["spacing_m"]:
+        pitch_m = rows["spacing_m"] / sqrt(1 + cross_gradient * cross_gradient)
+    if pitch_m:
+        # On one plane both neighbours leave the same gap.
+        return [pitch_m / width_m, pitch_m * cross_gradient / width_m]
+    offsets = []
+    for side, sign in (("plus", 1), ("minus", -1)):
+        if rows[side + "_pitch_m"]:
+            offsets += [sign * rows[side + "_pitch_m"] / width_m, rows[side + "_rise_m"] * upright / width_m]
+    return offsets
+
+
+def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[float]) -> None:
+    across = geometry[_ACROSS] * sun[0] + geometry[_ACROSS + 1] * sun[1]
+    facing = geometry[_FACING] * sun[0] + geometry[_FACING + 1] * sun[1] + geometry[_FACING + 2] * sun[2]
+    angle = atan2(across, facing)
+    out[1] = geometry[_LOW]
+    out[2] = geometry[_HIGH]
+    if geometry[_NEIGHBOURS]:
+        if behind_hill(sky, sun):
+            # Where backtracking ends as the sun sinks to the ground, and where it will begin again.
+            angle = geometry[_GROUND_ANGLE]
+        else:
+            clear_range(angle, _gap_ratio(geometry, across, facing), out[1], out[2], out)
+    if sky[LIT]:
+        out[0] = best_angle(sky, across, facing, geometry[_FACING + 2], out[1], out[2])
+    else:
+        out[0] = clamp(angle, out[1], out[2])
+
+
+def _gap_ratio(geometry: list[float], across: float, facing: float) -> float:
+    gap = abs(geometry[_OFFSETS] * facing - geometry[_OFFSETS + 1] * across)
+    if geometry[_NEIGHBOURS] > 1:
+        gap = min(gap, abs(geometry[_OFFSETS + 2] * facing - geometry[_OFFSETS + 3] * across))
+    length = sqrt(across * across + facing * facing)
+    # A sun along the axis casts no shadow across it.
+    return gap / length if length else 1.0
+
+
+def normal(geometry: list[float], angles: list[float], out: list[float]) -> None:
+    sine, cosine = sin(angles[0]), cos(angles[0])
+    out[0] = geometry[_ACROSS] * sine + geometry[_FACING] * cosine
+    out[1] = geometry[_ACROSS + 1] * sine + geometry[_FACING + 1] * cosine
+    out[2] = geometry[_FACING + 2] * cosine

@@ -1,0 +1,1 @@
+"""Scripts for maintainers. Run one as `python -m tools.NAME`."""
