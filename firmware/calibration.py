@@ -57,8 +57,9 @@ class Calibration:
 
     def jog(self, size_deg: float) -> None:
         """A short move that is timed, because the sensor's direction is not known yet."""
-        if not 0.5 <= abs(size_deg) <= 10:
-            raise ValueError("a jog is from 0.5 to 10 degrees, either way")
+        # Longer, and a jam that nothing senses would stay powered too long.
+        if not 0.5 <= abs(size_deg) <= 3:
+            raise ValueError("a jog is from 0.5 to 3 degrees, either way")
         self._take_command()
         self._jog = self._axis.scale.about(abs(size_deg)) * (1 if size_deg > 0 else -1)
 
@@ -112,7 +113,7 @@ class Calibration:
     def _directions(self) -> dict:
         scale = self._axis.scale
         return {
-            "made_for": self._axis.signature(),
+            "made_for": self._axis.signature,
             "motor_reversed": scale.motor_sign < 0,
             "feedback_reversed": scale.feedback_sign < 0,
         }
@@ -171,6 +172,6 @@ class Calibration:
                 return False
         else:
             target = axis.servo.encoder.position + self._jog
-        self._moving = axis.go(target, creep=True, blind=bool(self._jog))
+        self._moving = axis.go(target, creep=not self._jog, blind=bool(self._jog))
         self._jog = 0
         return self._moving

@@ -55,7 +55,7 @@ class Controller:
             for name, low, high in aiming.mount.DRIVES
         ]
         for axis in self.axes:
-            axis.restore(memory.position.get(axis.name))
+            axis.position.restore(memory.position.get(axis.name), memory.position_stale)
         self.clock = Clock()
         self.hazards = Hazards(settings, memory.orders.get("gale", False))
         self.orders = Orders(memory, self.axes)
@@ -78,6 +78,10 @@ class Controller:
         self.faults = 0
         # Set by whoever steps the controller, for faults that only the drivers can see.
         self.driver_faults = 0
+        # Also theirs: holds the motors off, without a stored order, while a laptop flashes or benches the board.
+        self.paused = False
+        # How each network task is doing, in a few words for `status`.
+        self.links: dict[str, str] = {}
         self.now_s = self._part_ms = self._revision = 0
         self._ticks_ms = -1
         self._start_cause = start_cause
@@ -119,6 +123,8 @@ class Controller:
         conditions = self.hazards.update(readings[WIND_CM_S], readings[BATTERY_MV], now_s) | self.orders.conditions
         if self.memory.lost:
             conditions |= states.SAFE_STOP
+        if self.paused:
+            conditions |= states.LOCKED_OUT
         if self.calibration:
             conditions |= states.CALIBRATING
         if self.clock.fault:
@@ -133,7 +139,7 @@ class Controller:
             active |= faults.STORAGE
         for axis in self.axes:
             active |= axis.retry.fault | axis.warnings
-            conditions |= states.FAULT if axis.retry.fault else states.HOMING if axis.doubt else 0
+            conditions |= states.FAULT if axis.retry.fault else states.HOMING if axis.position.doubt else 0
         mode = states.first(conditions & ~_REPORTS)
         state = states.first(conditions)
         if state != self.state or active != self.faults:
@@ -193,7 +199,7 @@ class Controller:
         self.planner.update(day, self.clock.second, self.now_s)
         if not conditions:
             for axis in self.axes:
-                axis.check_position(day, self.planner.state == states.NIGHT)
+                axis.position.check_if_due(day, self.planner.state == states.NIGHT)
 
     def _start_moves(self) -> bool:
         action = states.ROWS[self.mode][1]
@@ -231,7 +237,7 @@ class Controller:
         either_side = stow["wind_side"] == "nearest" if key == "wind_deg" else key in ("hail_deg", "snow_deg")
         if (
             either_side
-            and degrees(axis.angle()) * angle_deg < 0
+            and degrees(axis.position.angle()) * angle_deg < 0
             and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]
         ):
             angle_deg = -angle_deg
@@ -239,17 +245,16 @@ class Controller:
 
     def _idle_ms(self) -> int:
         due_s = min(self.hazards.due_s(), NEVER if self.clock.fault else self.planner.due_s)
-        sheltering = states.ROWS[self.mode][1] == states.SHELTER
         for axis in self.axes:
-            if self.now_s < axis.retry.due_s(sheltering) < due_s:
-                due_s = axis.retry.due_s(sheltering)
+            if axis.retry.fault and self.now_s < axis.retry_due_s() < due_s:
+                due_s = axis.retry_due_s()
         return 1000 * max(1, min(IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
 
     def log(self, text: str) -> None:
         self.memory.log(self.clock.day, self.clock.second, text)
 
     def save_position(self) -> None:
-        self.memory.save_position({axis.name: axis.record() for axis in self.axes})
+        self.memory.save_position({axis.name: axis.position.record() for axis in self.axes})
 
     def set_time(self, day: int, second: int) -> None:
         self.clock.set(day, second)

@@ -6,6 +6,7 @@ given the brightest minute of the last several: it leaves the sun late and goes 
 
 from firmware import faults
 from firmware.signals import NO_READING
+from shared_math.sky import clearness_of
 
 # Below 6° a level sensor's reading says little about the beam.
 _LOW_SUN = 0.1045
@@ -51,7 +52,7 @@ class Daylight:
         if peak_w_m2 < 0 or self.fault or sun_up <= 0:
             self.clearness = 0.0
         elif sun_up > _LOW_SUN and peak_w_m2:
-            self._remember(min(1.0, peak_w_m2 / (extra_w_m2 * sun_up)))
+            self._remember(min(1.0, clearness_of(peak_w_m2, sun_up, extra_w_m2)))
         return self.clearness != before
 
     def _judge(self, peak_w_m2: int, sun_up: float, extra_w_m2: float) -> None:

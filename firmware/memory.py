@@ -24,9 +24,9 @@ class Memory:
         self.calibration: dict = self._calibration.load() or {}
         self.orders: dict = self._orders.load() or {}
         self.events: list = self._log.load() or []
-        position = self._position.load()
-        # The older copy may date from before a move, so it is no fallback.
-        self.position: dict = position if position and not self._position.damaged else {}
+        self.position: dict = self._position.load() or {}
+        # The copy that is left may date from before the last move.
+        self.position_stale = self._position.damaged > 0
         # Both are written in two copies, so one damaged file alone is a first write that was cut short.
         self.lost = self._calibration.damaged == 2 or self._orders.damaged == 2
         self.failing = False

@@ -13,7 +13,7 @@ _RESUMABLE = states.MANUAL + sum([states.bit(reason + "_stow") for reason in STO
 
 
 class Orders:
-    """Methods raise ValueError with a sentence for the sender. Only `stow`, `resume` and `move` are for remote use."""
+    """Methods raise ValueError with a sentence for the sender. `hold` and `release` are never for remote use."""
 
     def __init__(self, memory: "Memory", axes: "list[Axis]") -> None:
         self._memory = memory
@@ -30,8 +30,9 @@ class Orders:
             self._memory.orders_changed = True
 
     def _change(self, lifted: int, given: int) -> None:
-        self.conditions = self.conditions & ~lifted | given
-        self.keep("states", [name for name in states.NAMES if self.conditions & states.bit(name)])
+        before, self.conditions = self.conditions, self.conditions & ~lifted | given
+        if self.conditions != before:
+            self.keep("states", [name for name in states.NAMES if self.conditions & states.bit(name)])
 
     def stow(self, reason: str = "manual") -> None:
         self._change(states.MANUAL if reason == "manual" else 0, _stow_bit(reason))
@@ -52,10 +53,12 @@ class Orders:
         self.keep("manual_deg", manual_deg)
         self._change(states.MANUAL_STOW, states.MANUAL)
 
+    def end_manual(self) -> None:
+        self._change(states.MANUAL, 0)
+
     def hold(self, state: int) -> None:
         """Lock the motors out, or latch an emergency stop."""
-        if not self.conditions & state:
-            self._change(0, state)
+        self._change(0, state)
 
     def release(self, holds: int = _HOLDS) -> None:
         self._change(holds, 0)

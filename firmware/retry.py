@@ -18,11 +18,12 @@ class Retry:
 
     def clear(self) -> None:
         self.fault = 0
-        self.tries = 0
+        self.tries = self._reversals = 0
         self._failed_s = 0
 
     def fail(self, fault: int, now_s: int, sheltering: bool) -> None:
-        if not (sheltering and self.tries) or fault == faults.FEEDBACK_REVERSED:
+        self._reversals = (self._reversals if self.tries else 0) + (fault == faults.FEEDBACK_REVERSED)
+        if not (sheltering and self.tries):
             self.tries += 1
         self.fault = fault
         self._failed_s = now_s
@@ -30,7 +31,7 @@ class Retry:
     def due_s(self, sheltering: bool) -> int:
         if not self.fault:
             return 0
-        if self.fault == faults.FEEDBACK_REVERSED and self.tries > _REVERSED_TRIES:
+        if self.fault == faults.FEEDBACK_REVERSED and self._reversals > _REVERSED_TRIES:
             return NEVER
         if sheltering:
             return self._failed_s + _SHELTER_WAIT_S

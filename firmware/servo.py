@@ -30,6 +30,7 @@ _SOONEST_MS = const(10)
 # Longer than the inrush of a motor started by a relay.
 _OVERCURRENT_MS = const(300)
 _OPEN_CIRCUIT_MA = const(80)
+_SECOND_LOOK_MS = const(2500)
 _LONGEST_COAST_MS = const(2000)
 
 
@@ -83,10 +84,10 @@ class Servo:
         self.blind = blind
         self._heat_limit_ms = heat_limit_ms
         self._creep = creep
-        self.origin = self._furthest = self._stopped_at = self.encoder.position
+        self.origin = self._furthest = self._stopped_at = self._pace_from = self.encoder.position
         self._limits_at_start = self.limits
         self._stuck_ms = -self._ramp_ms
-        self._overcurrent_ms = self._coast_ms = self._reckoned = 0
+        self._overcurrent_ms = self._coast_ms = self._reckoned = self._pace_ms = self._extra = 0
         self._arriving = False
         # How the move ended: a fault code, the side of the limit switch that it met and where, and what it drew.
         self.trip = self.touched = self.touched_at = self.peak_ma = 0
@@ -165,6 +166,8 @@ class Servo:
             return self._reverse_pause_ms - self._off_ms
         self.direction = direction
         self._phase = _RUN
+        # An absolute position is held at rest, and the reading may have wandered from it.
+        self._furthest += self.encoder.stray
         self._guard(0, self.limits, 0)
         return self._settle_ms if self._phase == _COAST else self._drive(_RAMP_MS)
 
@@ -208,9 +211,10 @@ class Servo:
 
     def _diagnose(self, gained: int, current_ma: int) -> None:
         """The position has stopped advancing. The current says why."""
-        if -gained >= self._progress + self._slack:
-            self.cut(faults.FEEDBACK_REVERSED)
-        elif not self.senses_load or current_ma * FULL_DUTY >= self._limit_ma * self._power:
+        if -gained >= self._progress and self._stuck_ms < self._patience_ms + _SECOND_LOOK_MS:
+            # It may be going the wrong way, or only rocking: a little longer will tell.
+            return
+        if not self.senses_load or current_ma * FULL_DUTY >= self._limit_ma * self._power:
             self.cut(faults.STALL)
         elif current_ma >= _OPEN_CIRCUIT_MA:
             self.cut(faults.FEEDBACK_LOST)
@@ -231,7 +235,7 @@ class Servo:
         elif self._switched:
             wanted = FULL_DUTY
         elif self._creep or self.limits or ahead <= self._slowing:
-            wanted = CREEP_DUTY if 2 * self._stuck_ms < self._patience_ms else _BREAKAWAY_DUTY
+            wanted = self._creep_duty(elapsed_ms)
         else:
             wanted = FULL_DUTY
             ahead -= self._slowing
@@ -245,6 +249,18 @@ class Servo:
         # Reckoned at the speed with no load, so never late.
         due_ms = min(ahead, self._rate) * 16 * FULL_DUTY // self._rate * FULL_DUTY // power
         return _CRUISE_MS if due_ms > _CRUISE_MS else due_ms if due_ms > _SOONEST_MS else _SOONEST_MS
+
+    def _creep_duty(self, elapsed_ms: int) -> int:
+        if 2 * self._stuck_ms >= self._patience_ms:
+            return _BREAKAWAY_DUTY
+        self._pace_ms += elapsed_ms
+        if self._creep and self._pace_ms >= 1000 and not (self._absolute or self.blind):
+            # A gale would slow a long creep to a crawl, so its pace is held at a third of full speed.
+            thousandths = abs(self.encoder.position - self._pace_from) * 16000 // self._rate * 1000 // self._pace_ms
+            self._extra = max(0, min(_BREAKAWAY_DUTY - CREEP_DUTY, self._extra + (340 - thousandths) // 2))
+            self._pace_from = self.encoder.position
+            self._pace_ms = 0
+        return CREEP_DUTY + self._extra
 
     def _ramp(self, wanted: int, elapsed_ms: int) -> int:
         power = self._power

@@ -1,6 +1,6 @@
 """The states, most important first. The controller is in the first one whose condition holds.
 
-A state's place here is its bit in a set of conditions, and its number in the Modbus registers is looked up by name.
+A state's place here is its bit in a set of conditions. Nothing stored or published depends on that place.
 """
 
 from shared_math.const import const

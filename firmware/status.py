@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def status(controller: "Controller") -> dict:
-    clock, hazards = controller.clock, controller.hazards
+    clock = controller.clock
     axes = [_axis(controller, index) for index in range(len(controller.axes))]
     report = {
         "version": VERSION,
@@ -23,17 +23,24 @@ def status(controller: "Controller") -> dict:
         "angle_deg": axes[0]["angle_deg"] if axes else None,
         "target_deg": axes[0]["target_deg"] if axes else None,
         "moving": not controller.still,
-        "wind_m_s": _scaled(hazards.wind_cm_s, 100),
-        "ghi_w_m2": _scaled(controller.planner.daylight.ghi_w_m2, 1),
-        "battery_v": _scaled(hazards.battery_mv, 1000),
         "faults": [{"name": name, "advice": advice} for name, advice in faults.described(controller.faults)],
         "axes": axes,
+        "links": controller.links,
     }
+    report.update(readings(controller))
     if controller.seasons:
         report["hand_set"] = controller.seasons.report(None if clock.fault else clock.day)
     if controller.calibration:
         report["calibration"] = controller.calibration.report()
     return report
+
+
+def readings(controller: "Controller") -> dict:
+    return {
+        "wind_m_s": _scaled(controller.hazards.wind_cm_s, 100),
+        "ghi_w_m2": _scaled(controller.planner.daylight.ghi_w_m2, 1),
+        "battery_v": _scaled(controller.hazards.battery_mv, 1000),
+    }
 
 
 def state_name(controller: "Controller") -> str:
@@ -44,7 +51,7 @@ def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, flo
     """An axis's believed angle and its target. Either is None where there is none."""
     axis, target = controller.axes[index], controller.target(index)
     return (
-        round(degrees(axis.angle()), 2) if axis.located() else None,
+        round(degrees(axis.position.angle()), 2) if axis.position.known() else None,
         None if target is None else round(degrees(target), 2),
     )
 
@@ -52,12 +59,12 @@ def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, flo
 def _axis(controller: "Controller", index: int) -> dict:
     axis = controller.axes[index]
     angle_deg, target_deg = angles_deg(controller, index)
-    due_s = axis.retry.due_s(False)
+    due_s = axis.retry_due_s()
     return {
         "name": axis.name,
         "angle_deg": angle_deg,
         "target_deg": target_deg,
-        "trusted": axis.located() and not axis.doubt,
+        "trusted": axis.position.known() and not axis.position.doubt,
         "calibrated": axis.scale.calibrated,
         "faults": [name for name, _ in faults.described(axis.retry.fault | axis.warnings)],
         "retry_in_s": max(0, due_s - controller.now_s) if 0 < due_s < NEVER else None,

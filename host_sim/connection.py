@@ -8,7 +8,6 @@ from firmware.frames import LONGEST_LINE, REPLY, REQUEST, pack, unpack
 from host_sim.errors import InputError, SunslewError
 from host_sim.ports import open_port
 
-_TRIES = 6
 # A damaged frame is known at once, so it can be sent again far more often than one that meets silence.
 _NOISY_TRIES = 40
 _LONGEST_NOISE = 16384
@@ -18,13 +17,18 @@ class RefusedError(SunslewError):
     """The far end understood, and said no."""
 
 
+def patience_for(port: str) -> float:
+    """Seconds to wait for a reply. A URL may lead over a network, or to an emulator."""
+    return 8.0 if "://" in port else 1.5
+
+
 class Connection:
     """Opens the port once, because opening or closing it resets many ESP32 boards."""
 
-    def __init__(self, port: str, label: str | None = None, patience_s: float | None = None) -> None:
+    def __init__(self, port: str, label: str | None = None, patience_s: float | None = None, tries: int = 6) -> None:
         self.label = label or port
-        # A URL may lead over a network, or to an emulator.
-        self._patience_s = patience_s or (5.0 if "://" in port else 1.5)
+        self._patience_s = patience_s or patience_for(port)
+        self._tries = tries
         self._serial = open_port(port)
         # A random start, so that the first frame is not taken for a repeat of an earlier program's last.
         self._sequence = int.from_bytes(os.urandom(2)) + 1
@@ -61,7 +65,7 @@ class Connection:
                 return reply
             self.retries += 1
             silences += reply is None
-            if silences == _TRIES:
+            if silences == self._tries:
                 break
         raise SunslewError(self._why_no_reply())
 

@@ -40,7 +40,7 @@ def _mend(lines: list[str], index: int, path: Path) -> str:
     if comma := _DECIMAL_COMMA.match(line):
         if len(comma[2]) == 3 and re.search(r"=\s*[-+]?[1-9]\d{0,2}$", comma[1]):
             raise InputError(
-                f"{path}, line {index + 1}: the comma in {line.strip()} may mark decimals or thousands; "
+                f"{path}, line {index + 1}: the comma may mark decimals or thousands; "
                 "write a decimal point, and no thousands separator."
             )
         return f"{comma[1]}.{comma[2]}"

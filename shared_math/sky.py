@@ -8,7 +8,7 @@ so `weigh` reduces a model to those weights once, and a search then costs a few 
 Sources: Hay and Davies 1980; Reindl, Beckman and Duffie 1990 (HDKR); Perez et al. 1990; Erbs, Klein and Duffie 1982.
 """
 
-from math import acos, cos, radians, sin, sqrt
+from math import acos, cos, exp, radians, sin, sqrt
 
 from shared_math.const import const
 
@@ -58,8 +58,21 @@ def behind_hill(sky: list[float], sun: list[float]) -> bool:
     return sky[_GROUND] * sun[0] + sky[_GROUND + 1] * sun[1] + sky[_GROUND + 2] * sun[2] <= 0
 
 
+def _transmittance(up: float) -> float:
+    """How the clearness of one and the same sky falls as the sun sinks (Perez, Ineichen, Seals and Zelenka 1990)."""
+    return 1.031 * exp(-1.4 / (0.9 + 9.4 * up)) + 0.1
+
+
+def clearness_of(ghi: float, up: float, extra_w_m2: float) -> float:
+    """GHI over its value above the air, with the sun's height taken out: about 0.75 on any cloudless day.
+
+    Erbs's own index reads a low sun in a clear sky as cloud, which on a winter's day mispoints a panel by 8° or more.
+    """
+    return ghi / (extra_w_m2 * up * _transmittance(up))
+
+
 def diffuse_fraction(clearness: float) -> float:
-    """Erbs's share of GHI that is diffuse, from GHI over its value above the air."""
+    """Erbs's share of GHI that is diffuse."""
     if clearness <= 0.22:
         return 1 - 0.09 * clearness
     if clearness > 0.8:
@@ -68,8 +81,8 @@ def diffuse_fraction(clearness: float) -> float:
 
 
 def weigh_clearness(sky: list[float], sun: list[float], clearness: float, extra_w_m2: float) -> None:
-    """`weigh`, for a sky of which one GHI reading is all that is known."""
-    normal_w_m2 = clearness * extra_w_m2
+    """`weigh`, for a sun above the horizon in a sky of which only `clearness_of` a GHI reading is known."""
+    normal_w_m2 = clearness * extra_w_m2 * _transmittance(sun[2])
     diffuse_w_m2 = normal_w_m2 * diffuse_fraction(clearness)
     weigh(sky, sun, normal_w_m2 - diffuse_w_m2, diffuse_w_m2 * sun[2], extra_w_m2)
 

@@ -10,12 +10,26 @@ from firmware.console import execute
 from firmware.controller import Controller
 from firmware.signals import COUNTS, PER_AXIS
 from firmware.status import angles_deg
+from firmware.store import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_OPERATIONS = ("bench", "leave", "settings", "begin", "boot", "step", "command", "tear", "adjust", "angles", "measure")
+_OPERATIONS = (
+    "bench",
+    "leave",
+    "settings",
+    "begin",
+    "place",
+    "boot",
+    "step",
+    "command",
+    "tear",
+    "adjust",
+    "angles",
+    "measure",
+)
 _LONGEST_SETTINGS = 8000
 
 
@@ -65,6 +79,13 @@ class Bench:
         self._settings, self._text = json.loads(self._text), ""
         self.files = RamFiles()
         self._totals = [0, 0, 0, 0] if metered else None
+
+    def place(self, drive: str, position: dict) -> None:
+        """Store a position as an earlier run might have, to spare a scenario the homing."""
+        record = Record(self.files, "position")
+        positions = record.load() or {}
+        positions[drive] = position
+        record.save(positions)
 
     def boot(self) -> None:
         """Power comes on. Only the files are left from before."""

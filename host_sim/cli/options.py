@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from host_sim.config import Settings
 
 Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="The tracker's TOML file.", show_default=False)]
 OptionalConfig = Annotated[
@@ -16,3 +19,9 @@ Target = Annotated[
 Port = Annotated[
     str | None, typer.Option(help="Serial port or pyserial URL; without it, the one board that is attached.")
 ]
+
+
+def settings_from(config: Path | None) -> "Settings":
+    from host_sim.config import default_settings, load_settings
+
+    return load_settings(config) if config else default_settings()

@@ -8,7 +8,14 @@ from typing import Any
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False))
+    print(json.dumps(value, indent=2, allow_nan=False), flush=True)
+
+
+def print_pairs(rows: Sequence[tuple[str, object]]) -> None:
+    """Names and values in two columns. Plain, because `sunslew status` has no time to import rich."""
+    width = max((len(name) for name, _ in rows), default=0)
+    for name, value in rows:
+        print(f"{name:<{width}}  {value}".rstrip())
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -32,7 +32,6 @@ class Key:
     kind: type = float
     choices: tuple[Any, ...] = ()
     many: bool = False
-    secret: bool = False
 
     def parse(self, value: Any, label: str) -> Any:
         """`value` in the key's own type. `label` is how an error names the key."""
@@ -57,6 +56,7 @@ class Key:
         return self.kind(number)
 
     def _text(self, value: Any, label: str) -> str:
+        # Free text is never quoted back, since it may be a password.
         if not isinstance(value, str):
             raise InputError(f"{label} must be text in quotes.")
         if not self.choices:
@@ -80,6 +80,9 @@ class Table:
     check: Callable[[Settings, str], None] | None = None
     # Says why the table has no place in these settings, or None where it has.
     unused: Callable[[Settings], str | None] | None = None
+
+    def keys_for(self, kind: str | None) -> tuple[Key, ...]:
+        return (self.keys[0], *self.kinds[kind], *self.keys[1:]) if kind else self.keys
 
 
 def choice(name: str, default: Any, help: str, *choices: str) -> Key:

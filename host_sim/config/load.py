@@ -21,7 +21,10 @@ def default_settings() -> Settings:
 
 
 def load_settings(path: str | Path) -> Settings:
-    return validate(read_toml(Path(path)), source=str(path))
+    settings = validate(read_toml(Path(path)), source=str(path))
+    if ca_file := settings.get("mqtt", {}).get("ca_file"):
+        settings["mqtt"]["ca_file"] = str(Path(path).parent / ca_file)
+    return settings
 
 
 def validate(given: Mapping[str, Any], source: str = "") -> Settings:
@@ -59,9 +62,7 @@ def _refuse_unknown_tables(given: dict[str, Any]) -> None:
 
 def _fill(table: Table, given: dict[str, Any], settings: Settings) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    keys = table.keys
-    if table.kinds:
-        keys = (keys[0], *table.kinds[_value(table, keys[0], given, settings, values)], *keys[1:])
+    keys = table.keys_for(_value(table, table.keys[0], given, settings, values) if table.kinds else None)
     names = [key.name for key in keys]
     for name in given:
         if name not in names:

@@ -1,6 +1,6 @@
 """Every table, in the order in which they are read: a default may depend on any table above its own."""
 
-from host_sim.config import drive, layout, mounts, operation
+from host_sim.config import drive, layout, mounts, network, operation, pins
 from host_sim.config.key import Table
 
 TABLES: tuple[Table, ...] = (
@@ -13,4 +13,8 @@ TABLES: tuple[Table, ...] = (
     drive.TILT_DRIVE,
     operation.SENSORS,
     operation.STOW,
+    network.MODBUS,
+    network.WIFI,
+    network.MQTT,
+    pins.PINS,
 )

@@ -1,7 +1,7 @@
 """The whole tracker as the controller meets it: readings come out, duties go in, and time passes."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from firmware import signals
@@ -33,7 +33,7 @@ class Violation:
 
 
 class Plant:
-    def __init__(self, settings: Settings, start_s: int, seed: int = 0, angle_deg: float | None = None) -> None:
+    def __init__(self, settings: Settings, start_s: int, seed: int = 0, angles_deg: Sequence[float] = (0, 0)) -> None:
         self._sensors = settings["sensors"]
         self.start_s = start_s
         self.now_ms = 0
@@ -42,8 +42,8 @@ class Plant:
         self._last_violation_ms: dict[str, int] = {}
         self._names = list(travel_deg(settings))
         self.axes = [
-            PlantAxis(settings[name], (low, high), min(max(angle_deg or 0.0, low), high), self._chance, self._violate)
-            for name, (low, high) in travel_deg(settings).items()
+            PlantAxis(settings[name], (low, high), min(max(angle_deg, low), high), self._chance, self._violate)
+            for (name, (low, high)), angle_deg in zip(travel_deg(settings).items(), angles_deg, strict=False)
         ]
         self._watch = StowWatch(settings, self.axes[-1]) if self.axes else None
         self.powered = True

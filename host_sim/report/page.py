@@ -15,7 +15,7 @@ BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 1040px; margin: 2em auto; padding: 0 1em }
 h1 { margin-bottom: 0 } h2 { font-size: 1.1em; margin: 1.6em 0 .3em } p { color: #535d6b; margin: .3em 0 }
-dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: .6em; margin: 1.2em 0 }
+dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(240px, 1fr)); gap: .6em; margin: 1.2em 0 }
 dl div { background: #f2f5f8; border-radius: 8px; padding: .6em .9em }
 dt { color: #535d6b; font-size: .85em } dd { margin: 0; font-size: 1.4em; font-weight: 600 }
 table { border-collapse: collapse } th, td { text-align: left; padding: .25em 1.2em .25em 0 }

@@ -47,6 +47,7 @@ class Simulation:
         self._active: list[Event] = []
         self._tear: Event | None = None
         self._due_ms = self._minute_ms = 0
+        self._lock_changed_ms = -1
         self._running = False
         self._wraps_ms: list[int] = []
         for event in events:
@@ -92,6 +93,7 @@ class Simulation:
         word = line.strip().lower()
         if word in ("lock", "stop", "unlock"):
             self.plant.locked_out = word != "unlock"
+            self._lock_changed_ms = self.plant.now_ms
         self.wake()
         return str(reply)
 
@@ -165,7 +167,8 @@ class Simulation:
         plant = self.plant
         self._due_ms = self._minute_ms
         if self._running and self._tear:
-            # The write was torn: the power cut begins now.
+            # The write was torn: the power cut begins now. If it was that of an `unlock`, the lock stands.
+            plant.locked_out = plant.locked_out or self._lock_changed_ms == plant.now_ms
             self.schedule(replace(self._tear, kind="power_cut", at_s=plant.start_s + plant.now_ms / 1000))
             self._tear = None
             self._happen()

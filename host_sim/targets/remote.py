@@ -41,7 +41,8 @@ def _connect(name: str, stack: ExitStack) -> Connection:
 
         return Connection(stack.enter_context(desktop_port()), label=name)
     if name == "pico-emulator":
-        from host_sim.emulator.installed import PATIENCE_S, installed_pico
+        from host_sim.emulator.installed import installed_pico
+        from host_sim.emulator.pico import PATIENCE_S
 
         return Connection(stack.enter_context(installed_pico()).url, label=name, patience_s=PATIENCE_S)
     if not looks_like_port(name):

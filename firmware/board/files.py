@@ -1,0 +1,24 @@
+"""The board's flash, as the store wants it."""
+
+import os
+
+# While this file exists the firmware does not start, so the watchdog is never armed and the motor stays off.
+MAINTENANCE = "maintenance"
+
+
+class FlashFiles:
+    def read(self, name: str) -> "bytes | None":
+        try:
+            with open(name, "rb") as file:
+                return file.read()
+        except OSError as error:
+            # A file that is there but unreadable is damaged, not absent.
+            return None if error.args[0] == 2 else b""
+
+    def write(self, name: str, data: bytes) -> None:
+        with open(name, "wb") as file:
+            file.write(data)
+
+    def remove(self, name: str) -> None:
+        if self.read(name) is not None:
+            os.remove(name)

@@ -1,0 +1,114 @@
+"""The drivers that one configuration uses, as readings in and duties out."""
+
+from time import ticks_ms
+
+from machine import Pin, SoftI2C
+
+from firmware import signals
+from firmware.drivers.analog import Analog
+from firmware.drivers.switches import Switches
+from firmware.loader import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BUTTONS = (
+    ("button_east", signals.EAST_BUTTON),
+    ("button_west", signals.WEST_BUTTON),
+    ("button_stow", signals.STOW_BUTTON),
+)
+# Where the first axis's two limit switches lie among the switches' bits.
+_LIMITS_SHIFT = 4
+
+
+class Hardware:
+    """`settings["pins"]` holds just the roles in use: `sunslew flash` has worked them out and checked them."""
+
+    def __init__(self, settings: dict, drive_names: list[str]) -> None:
+        pins = self.pins = settings["pins"]
+        sensors = settings["sensors"]
+        self._counters = 0 if settings["board"]["counter"] == "hardware" else -1
+        self._i2c: SoftI2C | None = None
+        self._switches = Switches()
+        for role, bit in _BUTTONS:
+            if role in pins:
+                self._switches.add(pins[role], bit, normally_closed=False)
+        if "emergency_stop" in pins:
+            self._switches.add(pins["emergency_stop"], signals.STOP_SWITCH, normally_closed=True)
+        self.motors: list[Any] = []
+        self._feedback: list[Any] = []
+        # Where the reading goes, the input, its zero in millivolts, and its gain in 256ths.
+        self._analogs: list[tuple[int, Analog, int, int]] = []
+        for index, name in enumerate(drive_names):
+            self._add_axis(index, settings[name], "tilt_" if index else "")
+        self._smoothed = [sensor for sensor in self._feedback if hasattr(sensor, "poll")]
+        self._add_analog(
+            "irradiance", signals.GHI_W_M2, sensors["irradiance_zero_mv"], sensors["irradiance_w_m2_per_v"] / 1000
+        )
+        self._add_analog("battery", signals.BATTERY_MV, 0, sensors["battery_divider"])
+        self._anemometer = None
+        if "anemometer" in pins:
+            anemometer = load("firmware.drivers.anemometer").Anemometer
+            self._anemometer = anemometer(pins["anemometer"], sensors["wind_m_s_per_hz"], self.counter_unit())
+
+    def _add_axis(self, index: int, drive: dict, prefix: str) -> None:
+        def pin(role: str) -> "Any":
+            return self.pins.get(prefix + role)
+
+        self.motors.append(load("firmware.drivers." + drive["motor"]).Motor(drive, pin))
+        self._feedback.append(load("firmware.drivers." + drive["feedback"]).Sensor(drive, pin, self))
+        if drive["limits"] == "switches":
+            for role, bit in (("limit_low", signals.LOW_LIMIT), ("limit_high", signals.HIGH_LIMIT)):
+                self._switches.add(pin(role), bit << (_LIMITS_SHIFT + 2 * index), drive["limits_normally_closed"])
+        at = signals.CURRENT_MA + signals.PER_AXIS * index
+        self._add_analog(prefix + "current", at, drive["current_zero_mv"], 1000 / drive["current_mv_per_a"])
+
+    def _add_analog(self, role: str, at: int, zero_mv: float, per_mv: float) -> None:
+        if role in self.pins:
+            self._analogs.append((at, Analog(self.pins[role]), round(zero_mv), round(256 * per_mv)))
+
+    def counter_unit(self) -> "int | None":
+        """A free hardware counter, or None on a chip that counts with interrupts."""
+        if self._counters < 0:
+            return None
+        self._counters += 1
+        return self._counters - 1
+
+    def i2c(self) -> SoftI2C:
+        # In software, so that any two pins will do, and with a short timeout, so that a stuck bus cannot stall the loop.
+        self._i2c = self._i2c or SoftI2C(
+            scl=Pin(self.pins["scl"]), sda=Pin(self.pins["sda"]), freq=100000, timeout=1000
+        )
+        return self._i2c
+
+    def poll(self) -> bool:
+        """What must be looked at on every pass. True if a switch has changed."""
+        for sensor in self._smoothed:
+            sensor.poll()
+        return self._switches.poll()
+
+    def read(self, readings: list[int]) -> None:
+        readings[signals.TICKS_MS] = ticks_ms() & signals.TICKS_MASK
+        bits = self._switches.bits
+        readings[signals.SWITCHES] = bits & 15
+        for index in range(len(self._feedback)):
+            readings[signals.COUNTS + signals.PER_AXIS * index] = self._feedback[index].read()
+            readings[signals.LIMITS + signals.PER_AXIS * index] = bits >> (_LIMITS_SHIFT + 2 * index) & 3
+        for at, analog, zero_mv, gain in self._analogs:
+            # A current sensor may swing either way from its zero.
+            readings[at] = abs(analog.millivolts() - zero_mv) * gain >> 8
+        if self._anemometer:
+            readings[signals.WIND_CM_S] = self._anemometer.read()
+
+    def drive(self, duties: list[int]) -> None:
+        for index in range(len(duties)):
+            self.motors[index].set(duties[index])
+
+    def stop(self) -> None:
+        for motor in self.motors:
+            motor.set(0)
+
+    def release(self) -> None:
+        for motor in self.motors:
+            motor.release()

@@ -1,0 +1,85 @@
+"""Start-up, and what happens when the loop dies. `main.py` calls `start`."""
+
+import machine
+
+from firmware.board.files import FlashFiles
+from firmware.loader import load
+from firmware.store import Record
+from shared_math.const import const
+
+_MOST_CRASHES = const(3)
+# A run this long was healthy, and forgives the crashes before it.
+_HEALTHY_S = const(600)
+
+
+class Starts:
+    """The count of crashes. On rp2 a deliberate reset looks like the watchdog's, so it is announced beforehand."""
+
+    def __init__(self, files: FlashFiles) -> None:
+        self._record = Record(files, "starts")
+        last = self._record.load() or {}
+        self.crashes: int = last.get("crashes", 0)
+        self.error: str = last.get("error", "")
+        self.cause: str = last.get("announced", "")
+        if not self.cause and machine.reset_cause() == machine.WDT_RESET:
+            self.crashes += 1
+            self.cause = "watchdog"
+            self.error = "the control loop hung"
+        elif not self.cause:
+            # Turning it off and on again is how a person asks for another try.
+            self.crashes = 0
+            self.cause = "power"
+        if last or self.crashes:
+            self.save("")
+
+    def save(self, announced: str) -> None:
+        try:
+            self._record.save({"crashes": self.crashes, "error": self.error, "announced": announced})
+        except OSError:
+            # A board that cannot write must still be able to stow.
+            pass
+
+
+def start() -> None:
+    files = FlashFiles()
+    starts = Starts(files)
+    settings = Record(files, "config").load()
+    if settings and starts.crashes < _MOST_CRASHES:
+        _run(settings, files, starts)
+        # A soft reset keeps the clock. The last crash takes a hard one, which is the only way to disarm the watchdog.
+        if starts.crashes < _MOST_CRASHES:
+            machine.soft_reset()
+    else:
+        advice = "The firmware keeps crashing (%s): clear to try again, or flash it again." % starts.error
+        missing = "The configuration is missing or damaged: run sunslew flash."
+        halted = load("firmware.board.halted").Halted
+        (halted("crash_loop", advice) if settings else halted("no_configuration", missing)).wait_for_clear()
+        starts.crashes = 0
+        starts.save("clear")
+    machine.reset()
+
+
+def _run(settings: dict, files: FlashFiles, starts: Starts) -> None:
+    """Returns after a crash, with the motors off."""
+    runtime = None
+    try:
+        try:
+            cause = starts.cause + (": " + starts.error if starts.cause == "crash" else "")
+            runtime = load("firmware.board.runtime").Runtime(settings, files, cause)
+            while True:
+                runtime.poll()
+                if starts.crashes and runtime.controller.now_s > _HEALTHY_S and runtime.controller.still:
+                    starts.crashes = 0
+                    starts.save("")
+        finally:
+            # Ctrl-C is not an Exception, and after either the PWM would run on.
+            if runtime:
+                runtime.release()
+    except KeyboardInterrupt:
+        # The watchdog will restart the controller within 8 s.
+        starts.save("interrupt")
+        raise
+    except Exception as error:
+        starts.crashes += 1
+        starts.error = ("%s %s" % (type(error).__name__, error))[:60]
+        starts.save("crash")

@@ -1,0 +1,24 @@
+"""An analogue input, in millivolts."""
+
+import sys
+
+from machine import ADC, Pin
+
+from shared_math.const import const
+
+_SAMPLES = const(4)
+
+
+class Analog:
+    def __init__(self, number: int) -> None:
+        self._calibrated = sys.platform == "esp32"
+        self._adc = ADC(Pin(number))
+        if self._calibrated:
+            # Linear from about 150 to 2450 mV, and only through read_uv, which applies the chip's own calibration.
+            self._adc.atten(ADC.ATTN_11DB)  # type: ignore[attr-defined]
+
+    def millivolts(self) -> int:
+        total = 0
+        for _ in range(_SAMPLES):
+            total += self._adc.read_uv() // 1000 if self._calibrated else self._adc.read_u16() * 3300 // 65535
+        return total // _SAMPLES

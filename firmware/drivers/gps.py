@@ -1,0 +1,48 @@
+"""A GPS receiver that speaks NMEA at 9600 baud."""
+
+from machine import UART, Pin
+
+from firmware.calendar import DAY_S, day_number
+from firmware.drivers.rtc import FIRST_YEAR
+from firmware.nmea import Nmea
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board.hardware import Hardware
+
+
+# A cold start takes up to a quarter of an hour.
+_SILENT_S = const(1800)
+
+
+class Source:
+    authoritative = True
+
+    def __init__(self, hardware: "Hardware") -> None:
+        pins = hardware.pins
+        # Both pins, always: an ESP32's UART1 defaults to pins of its flash. A second's sentences overflow the usual buffer.
+        self._uart = UART(pins["gps_uart"], 9600, tx=Pin(pins["gps_tx"]), rx=Pin(pins["gps_rx"]), rxbuf=1024, timeout=0)
+        self._chunk = bytearray(32)
+        self._nmea = Nmea()
+        self._last = (0, 0)
+        self._heard_s = 0
+        self.healthy = True
+
+    def poll(self, now_s: int) -> "tuple[int, int] | None":
+        self.healthy = now_s - self._heard_s < _SILENT_S
+        confirmed = None
+        waiting = self._uart.any()
+        for index in range(self._uart.readinto(self._chunk, min(waiting, 32)) or 0 if waiting else 0):
+            instant = self._nmea.feed(self._chunk[index])
+            if instant and instant[0] >= day_number(FIRST_YEAR, 1, 1):
+                # The checksum has only eight bits, so it takes two sentences that agree.
+                days = instant[0] - self._last[0]
+                if 0 <= days <= 1 and 0 < days * DAY_S + instant[1] - self._last[1] <= 5:
+                    confirmed = instant
+                    self._heard_s = now_s
+                self._last = instant
+        return confirmed
+
+    def set(self, day: int, second: int) -> None:
+        """A GPS cannot be told the time."""

@@ -1,0 +1,54 @@
+"""A half-duplex RS-485 line. MicroPython has no mode for it, so the enable pin is worked here."""
+
+from time import sleep_us
+
+from machine import UART, Pin
+
+from firmware.drivers.output import optional_output
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+_PARITY = {"none": None, "even": 0, "odd": 1}
+
+
+class Rs485:
+    def __init__(self, modbus: dict, pins: dict) -> None:
+        tx, rx = Pin(pins["rs485_tx"]), Pin(pins["rs485_rx"])
+        # The transmit buffer holds the longest reply, so a write never waits.
+        self._uart: Any = UART(
+            pins["rs485_uart"],
+            modbus["baud"],
+            parity=_PARITY[modbus["parity"]],
+            tx=tx,
+            rx=rx,
+            rxbuf=512,
+            txbuf=300,
+            timeout=0,
+        )
+        # None with a transceiver that turns itself round.
+        self._enable = optional_output(pins.get("rs485_enable"), 0)
+        self._character_us = 11000000 // modbus["baud"]
+        self.sending = False
+
+    def read(self) -> bytes:
+        if self.sending:
+            if not self._uart.txdone():
+                return b""
+            # On some ports txdone is true while the last character is still leaving.
+            sleep_us(self._character_us)
+            if self._enable:
+                self._enable.value(0)
+            self.sending = False
+            # A receiver that is always on has heard the reply.
+            self._uart.read(self._uart.any())
+        waiting = self._uart.any()
+        return self._uart.read(min(waiting, 256)) or b"" if waiting else b""
+
+    def write(self, frame: bytes) -> None:
+        if self._enable:
+            self._enable.value(1)
+        self.sending = True
+        self._uart.write(frame)

@@ -1,0 +1,52 @@
+"""The radio, and the network tasks that run while it is joined."""
+
+from firmware.loader import load
+from firmware.net.sockets import Network
+from firmware.net.task import Task
+from firmware.signals import TICKS_MASK
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.controller import Controller
+
+_JOINING_MS = const(30000)
+
+
+class Wifi(Task):
+    def __init__(self, settings: dict, controller: "Controller") -> None:
+        super().__init__("wifi", controller)
+        self._wifi = settings["wifi"]
+        radio = load("network")
+        self._station = radio.WLAN(radio.STA_IF)
+        # This takes about a second, which is why it is done before the motor can start.
+        self._station.active(True)
+        self._joining_ms = -1
+        network = Network(lambda: (self._station.ifconfig()[3], 53))
+        self._tasks: list[Task] = []
+        if self._wifi["ntp"]:
+            self._tasks.append(load("firmware.net.ntp").Ntp(self._wifi["ntp_host"], controller, network))
+        if "mqtt" in settings:
+            self._tasks.append(load("firmware.net.broker").Broker(settings["mqtt"], controller, network))
+
+    def drop(self) -> None:
+        self._joining_ms = -1
+
+    def work(self, now_ms: int) -> bool:
+        if self._station.isconnected():
+            self._joining_ms = -1
+            self.succeed()
+            busy = False
+            for task in self._tasks:
+                busy = task.poll(now_ms) or busy
+            return busy
+        # The radio's own calls can take a moment, so they wait for the motor to stop.
+        if not self._controller.still:
+            return False
+        if self._joining_ms < 0:
+            self._joining_ms = now_ms
+            self._station.connect(self._wifi["ssid"], self._wifi["password"] or "")
+        elif (now_ms - self._joining_ms) & TICKS_MASK > _JOINING_MS:
+            self._station.disconnect()
+            raise OSError("cannot join; check the network's name and password")
+        return False

@@ -1,0 +1,1 @@
+"""Modbus RTU with the SunSpec tracker model. No I/O: a line is handed in."""

@@ -1,0 +1,60 @@
+"""Keeping a connection to the MQTT broker, a little at each pass of the loop."""
+
+from firmware.mqtt.session import Session
+from firmware.net.exchange import Lookup
+from firmware.net.task import Task
+from firmware.signals import TICKS_MASK
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.controller import Controller
+    from firmware.net import Channel, Network
+
+_MOST_IN = const(64)
+# A broker that accepts and then drops must not bring the back-off down to nothing.
+_SETTLED_MS = const(30000)
+
+
+class Broker(Task):
+    def __init__(self, mqtt: dict, controller: "Controller", network: "Network") -> None:
+        super().__init__("mqtt", controller)
+        self._mqtt = mqtt
+        self._network = network
+        self._channel: Channel | None = None
+        self._opened_ms = 0
+        self.drop()
+
+    def drop(self) -> None:
+        if self._channel:
+            self._channel.close()
+        self._channel = None
+        self._lookup: Lookup | None = None
+        self._session: Session | None = None
+        self._unsent = b""
+
+    def work(self, now_ms: int) -> bool:
+        session, channel = self._session, self._channel
+        # A TLS handshake's arithmetic takes seconds on a board and cannot be cut up, so it is kept from a running motor.
+        if self._mqtt["tls"] and not (session and session.accepted) and not self._controller.still:
+            return False
+        if not (session and channel):
+            self._open(now_ms)
+            return False
+        session.check_alive(now_ms)
+        self._unsent = self._unsent or session.next_packet(now_ms)
+        sent = channel.send(self._unsent) if self._unsent else 0
+        self._unsent = self._unsent[sent:]
+        data = channel.receive(_MOST_IN)
+        session.receive(data, now_ms)
+        if session.accepted:
+            self.succeed((now_ms - self._opened_ms) & TICKS_MASK > _SETTLED_MS)
+        return bool(sent or data)
+
+    def _open(self, now_ms: int) -> None:
+        self._lookup = self._lookup or Lookup(self._network, self._mqtt["host"], now_ms)
+        address = self._lookup.address(now_ms)
+        if address:
+            self._channel = self._network.stream(address, self._mqtt["port"], self._mqtt)
+            self._session = Session(self._mqtt, self._controller, now_ms)
+            self._opened_ms = now_ms

@@ -1,0 +1,89 @@
+"""MicroPython's sockets, made never to wait."""
+
+import errno
+import select
+import socket
+from binascii import a2b_base64
+
+from firmware.loader import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_NOT_YET = (errno.EAGAIN, errno.EINPROGRESS)
+
+
+class Channel:
+    def __init__(self, kind: int, address: str, port: int, mqtt: "dict | None") -> None:
+        self._socket: Any = socket.socket(socket.AF_INET, kind)
+        self._mqtt = mqtt
+        # Set while a stream is still connecting.
+        self._connecting = None
+        try:
+            self._socket.setblocking(False)
+            # The address is numeric, so this asks nobody.
+            self._socket.connect(socket.getaddrinfo(address, port, socket.AF_INET, kind)[0][-1])
+        except OSError as error:
+            if error.args[0] not in _NOT_YET:
+                self.close()
+                raise
+        if mqtt:
+            self._connecting = select.poll()
+            self._connecting.register(self._socket, select.POLLOUT)
+
+    def _ready(self) -> bool:
+        for _, events in self._connecting.poll(0) if self._connecting else ():
+            if events & (select.POLLERR | select.POLLHUP):
+                raise OSError("cannot connect")
+            self._connecting = None
+            if self._mqtt and self._mqtt["tls"]:
+                self._secure(self._mqtt)
+        return not self._connecting
+
+    def _secure(self, mqtt: dict) -> None:
+        tls = load("tls")
+        context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+        context.verify_mode = tls.CERT_REQUIRED
+        context.load_verify_locations(a2b_base64(mqtt["ca"]))
+        self._socket = context.wrap_socket(self._socket, server_hostname=mqtt["host"], do_handshake_on_connect=False)
+
+    def send(self, data: bytes) -> int:
+        if not self._mqtt:
+            return _unless_waiting(self._socket.send, data) or 0
+        return _unless_waiting(self._socket.write, data) or 0 if self._ready() else 0
+
+    def receive(self, most: int) -> bytes:
+        if not self._ready():
+            return b""
+        data = _unless_waiting(self._socket.read if self._mqtt else self._socket.recv, most)
+        if data == b"":
+            raise OSError("closed")
+        return data or b""
+
+    def close(self) -> None:
+        try:
+            self._socket.close()
+        except OSError:
+            pass
+
+
+def _unless_waiting(action: "Callable", argument: object) -> "Any":
+    try:
+        return action(argument)
+    except OSError as error:
+        if error.args[0] not in _NOT_YET:
+            raise
+        return None
+
+
+class Network:
+    def __init__(self, name_server: "Callable[[], tuple[str, int]]") -> None:
+        self.name_server = name_server
+
+    def stream(self, address: str, port: int, mqtt: dict) -> Channel:
+        return Channel(socket.SOCK_STREAM, address, port, mqtt)
+
+    def datagram(self, address: str, port: int) -> Channel:
+        return Channel(socket.SOCK_DGRAM, address, port, None)

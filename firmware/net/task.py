@@ -1,0 +1,50 @@
+"""A piece of network work that is tried again, ever less often, when it fails."""
+
+from firmware.signals import TICKS_MASK
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.controller import Controller
+
+_FIRST_WAIT_MS = const(1000)
+_LONGEST_WAIT_MS = const(120000)
+
+
+class Task:
+    """A subclass gives `work`, which does one short piece, and `drop`, which lets go of everything."""
+
+    def __init__(self, name: str, controller: "Controller") -> None:
+        self._name = name
+        self._controller = controller
+        self._since_ms = self._wait_ms = 0
+        self._back_off_ms = _FIRST_WAIT_MS
+        controller.links[name] = "starting"
+
+    def work(self, now_ms: int) -> bool:
+        raise NotImplementedError
+
+    def drop(self) -> None:
+        raise NotImplementedError
+
+    def poll(self, now_ms: int) -> bool:
+        if self._wait_ms and (now_ms - self._since_ms) & TICKS_MASK < self._wait_ms:
+            return False
+        self._wait_ms = 0
+        try:
+            return self.work(now_ms)
+        except (OSError, ValueError, MemoryError) as error:
+            # No error raised here holds a name or a password from the configuration.
+            self._controller.links[self._name] = "retrying: " + (str(error).strip() or type(error).__name__)[:70]
+            self.drop()
+            self.rest(now_ms, self._back_off_ms)
+            self._back_off_ms = min(2 * self._back_off_ms, _LONGEST_WAIT_MS)
+            return False
+
+    def rest(self, now_ms: int, wait_ms: int) -> None:
+        self._since_ms, self._wait_ms = now_ms, wait_ms
+
+    def succeed(self, settled: bool = True) -> None:
+        self._controller.links[self._name] = "ok"
+        if settled:
+            self._back_off_ms = _FIRST_WAIT_MS

@@ -1,0 +1,138 @@
+"""The commands that put the firmware somewhere and try it there: flash, hil and serve."""
+
+import contextlib
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from host_sim.cli import weather_options
+from host_sim.cli.options import Config, Json, OptionalConfig, Port, Target, settings_from
+from host_sim.cli.output import print_json, print_pairs, print_table, progress, warn
+from host_sim.errors import SunslewError
+
+if TYPE_CHECKING:
+    from host_sim.serving.farm import Farm
+
+
+def flash(
+    config: Config,
+    board: Annotated[str, typer.Option(metavar="NAME", help="pico, pico-w, pico2, esp32 or esp32-s3.")],
+    port: Port = None,
+    image: Annotated[Path | None, typer.Option(metavar="FILE", help="A MicroPython image to install first.")] = None,
+    drive: Annotated[Path | None, typer.Option(metavar="DIR", help="Where a Pico's boot drive is mounted.")] = None,
+    check: Annotated[bool, typer.Option("--check", help="Only check the configuration and show the wiring.")] = False,
+    json: Json = False,
+) -> None:
+    """Install the firmware and the configuration, set the clock, and verify."""
+    from host_sim.config.pins import roles_in_use
+    from host_sim.flashing import install
+    from host_sim.flashing.boards import load_board
+    from host_sim.flashing.bundle import board_settings
+    from host_sim.operation.describe import status_rows
+
+    settings, chosen = settings_from(config), load_board(board)
+    pins = board_settings(settings, chosen)["pins"]
+    wiring = [
+        (pins[role.name], role.name, role.help.replace("`", "")) for role in roles_in_use(settings) if role.name in pins
+    ]
+    if check:
+        return (
+            print_json({name: pin for pin, name, _ in wiring})
+            if json
+            else print_table(("GPIO", "Role", "What"), wiring)
+        )
+    if settings["sensors"]["wind"] == "none":
+        warn('With sensors.wind = "none", this tracker will not stow itself in a gale.')
+    with progress("Copying") as show:
+        result = install.flash(settings, chosen, port, image=image, drive=drive, progress=show)
+    if json:
+        return print_json(result)
+    print(f"Installed on {result['port']}: {result['files_copied']} files copied and verified.")
+    print_pairs(status_rows(result["status"]))
+
+
+def hil(
+    config: OptionalConfig = None,
+    target: Target = "cpython",
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Run just this scenario; may be repeated.")
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="On pico-emulator, run all scenarios and not the short set.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Run the bench scenarios on a target, with this laptop as motor, sky and clock."""
+    from host_sim.hil import results, suite
+    from host_sim.targets import open_target
+
+    settings = settings_from(config)
+    names = suite.chosen(only, short=target == "pico-emulator" and not full)
+    with open_target(target) as opened, progress("On the bench") as show:
+        run = suite.run_suite(settings, opened, names, show)
+    if junit:
+        results.write_junit(run, junit)
+    summary = run.summary()
+    if json:
+        print_json(summary)
+    else:
+        print_table(("Scenario", "Result", "Detail"), [(item.name, item.outcome, item.detail) for item in run.results])
+        print(f"\nMeasured on {target}:")
+        print_pairs(run.measured_rows())
+        print(f"\n{summary['passed']} passed, {summary['failed']} failed, {summary['skipped']} skipped")
+    for item in (item for item in run.results if item.outcome == "failed"):
+        raise SunslewError(f"The {item.name} scenario failed: {item.detail}")
+
+
+def serve(
+    config: OptionalConfig = None,
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="The simulated time to start at; else now.")] = None,
+    speed: Annotated[float, typer.Option(metavar="N", min=0.01, max=100000, help="Times real time.")] = 1,
+    count: Annotated[int, typer.Option(metavar="N", min=1, max=247, help="Controllers on the Modbus line.")] = 1,
+    weather: weather_options.OptionalWeatherFile = None,
+    scenario: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of events.")] = None,
+    json: Json = False,
+) -> None:
+    """Offer a simulated controller on a pseudo-terminal, until Ctrl-C."""
+    from host_sim.scenario import load_scenario
+    from host_sim.serving.farm import open_farm
+    from host_sim.times import unix_s
+
+    settings = settings_from(config)
+    now_s = time.time() if at is None else unix_s(at, "--at")
+    events = load_scenario(scenario) if scenario else []
+    sky = weather_options.load_weather(weather, settings)
+    with open_farm(settings, sky, now_s, events, count) as farm, contextlib.suppress(KeyboardInterrupt):
+        if json:
+            print_json(farm.ports)
+        else:
+            print(
+                f"Console on {farm.ports['port']}"
+                + "".join(f"\nModbus on {port}" for port in [*farm.ports.values()][1:])
+            )
+            print(f"Try, in another terminal: sunslew status --port {farm.ports['port']}", flush=True)
+        gauge = _Gauge(farm)
+        farm.run(speed, gauge.look)
+
+
+class _Gauge:
+    """Stands in for the angle gauge that `sunslew calibrate` asks a person to read."""
+
+    def __init__(self, farm: "Farm") -> None:
+        self._tracker = farm.trackers[0]
+        self._shown = ""
+
+    def look(self) -> bool:
+        controller = self._tracker.controller
+        if controller and controller.calibration and not controller.calibration.busy():
+            angles = ", ".join(f"{axis.train.angle_deg():.1f}°" for axis in self._tracker.simulation.plant.axes)
+            if angles != self._shown:
+                warn(f"The simulated panel stands at {angles}.")
+            self._shown = angles
+        return True
+
+
+COMMANDS = {"flash": flash, "hil": hil, "serve": serve}

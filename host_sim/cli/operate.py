@@ -1,0 +1,246 @@
+"""The commands that operate a running controller."""
+
+import contextlib
+import sys
+import time
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from firmware.orders import STOW_REASONS
+from host_sim.cli.options import Json, Port
+from host_sim.cli.output import print_json, print_pairs, print_table
+from host_sim.errors import InputError, SunslewError, suggest
+from host_sim.operation import describe
+from host_sim.operation.tracker import open_tracker
+
+if TYPE_CHECKING:
+    from host_sim.operation.tracker import Tracker
+
+Address = Annotated[
+    str | None, typer.Option(metavar="RANGE", help="Use Modbus, for these addresses: 7, 1-20 or 1-4,9.")
+]
+Baud = Annotated[int, typer.Option(metavar="N", help="Of the Modbus line.")]
+Parity = Annotated[str, typer.Option(metavar="P", help="Of the Modbus line: none, even or odd.")]
+Reason = Annotated[str | None, typer.Argument(metavar="[REASON]", help="hail, flood, snow, cleaning or manual.")]
+# Longer than a board takes to act on an order.
+_SETTLE_S = 0.1
+
+
+def _show(status: dict[str, Any], json: bool) -> None:
+    if json:
+        print_json(status)
+    else:
+        print_pairs(describe.status_rows(status))
+
+
+def _send(port: str | None, line: str, json: bool) -> None:
+    with open_tracker(port) as tracker:
+        tracker.command(line)
+        time.sleep(_SETTLE_S)
+        _show(tracker.status(), json)
+
+
+def _over_bus(action: str, arguments: tuple[Any, ...], line: tuple[str | None, str, int, str], json: bool) -> None:
+    from host_sim.operation.bus import open_bus
+
+    with open_bus(*line) as bus:
+        results = getattr(bus, action)(*arguments)
+    if json:
+        print_json(results)
+    else:
+        print_table(describe.BUS_HEADINGS, map(describe.bus_row, results))
+    if failed := [result for result in results if "error" in result]:
+        first = failed[0]
+        raise SunslewError(f"{len(failed)} of {len(results)} failed: address {first['address']} {first['error']}.")
+
+
+def _reason(word: str | None) -> str | None:
+    if word is not None and word.lower() not in STOW_REASONS:
+        raise InputError(f"There is no stow for {word}; {suggest(word.lower(), STOW_REASONS)}")
+    return word and word.lower()
+
+
+def status(
+    port: Port = None, address: Address = None, baud: Baud = 9600, parity: Parity = "none", json: Json = False
+) -> None:
+    """Show the state, the angle, the sensors and any fault."""
+    if address:
+        return _over_bus("status", (), (port, address, baud, parity), json)
+    with open_tracker(port) as tracker:
+        _show(tracker.status(), json)
+
+
+def stow(
+    reason: Reason = None,
+    port: Port = None,
+    address: Address = None,
+    baud: Baud = 9600,
+    parity: Parity = "none",
+    json: Json = False,
+) -> None:
+    """Go to a stow angle, and stay there until resume."""
+    reason = _reason(reason) or "manual"
+    if address:
+        return _over_bus("stow", (reason,), (port, address, baud, parity), json)
+    _send(port, f"stow {reason}", json)
+
+
+def resume(
+    reason: Reason = None,
+    port: Port = None,
+    address: Address = None,
+    baud: Baud = 9600,
+    parity: Parity = "none",
+    json: Json = False,
+) -> None:
+    """End one ordered stow, or all of them and any manual angle. A wind stow and a lock stay."""
+    reason = _reason(reason)
+    if address:
+        return _over_bus("resume", (reason,), (port, address, baud, parity), json)
+    _send(port, f"resume {reason or ''}", json)
+
+
+def move(
+    angle_deg: Annotated[float, typer.Argument(metavar="DEG")],
+    tilt_deg: Annotated[float | None, typer.Argument(metavar="[TILT_DEG]", help="For a dual_axis mount.")] = None,
+    port: Port = None,
+    json: Json = False,
+) -> None:
+    """Go to an angle, and stay there until resume."""
+    _send(port, f"move {angle_deg:.2f} {'' if tilt_deg is None else f'{tilt_deg:.2f}'}", json)
+
+
+def lock(port: Port = None, json: Json = False) -> None:
+    """Hold the motor off, even in a gale, until unlock."""
+    _send(port, "lock", json)
+
+
+def unlock(port: Port = None, json: Json = False) -> None:
+    """End a lock or an emergency stop."""
+    _send(port, "unlock", json)
+
+
+def clear(port: Port = None, json: Json = False) -> None:
+    """Forget the faults, and try again."""
+    with open_tracker(port) as tracker:
+        halted = tracker.status()["state"] == "halted"
+        tracker.command("clear")
+        if halted:
+            return print_json({"state": "restarting"}) if json else print("The board is restarting.")
+        time.sleep(_SETTLE_S)
+        _show(tracker.status(), json)
+
+
+def adjust(value: Annotated[float, typer.Argument(metavar="VALUE")], port: Port = None, json: Json = False) -> None:
+    """Tell the controller the tilt in degrees, or the linkage's height in mm, that you have set by hand."""
+    _send(port, f"adjust {value:.2f}", json)
+
+
+def set_time(
+    at: Annotated[str | None, typer.Argument(metavar="[TIME]", help="ISO 8601 with an offset; else now.")] = None,
+    port: Port = None,
+    json: Json = False,
+) -> None:
+    """Set the controller's clock, in UTC."""
+    from host_sim.times import unix_s
+
+    time_s = None if at is None else unix_s(at, "The time")
+    with open_tracker(port) as tracker:
+        tracker.set_time(time_s)
+        time.sleep(_SETTLE_S)
+        _show(tracker.status(), json)
+
+
+def log(port: Port = None, json: Json = False) -> None:
+    """Show the last 50 events."""
+    with open_tracker(port) as tracker:
+        events = tracker.log()
+    if json:
+        print_json(events)
+    else:
+        print_pairs([(event["time"] or "clock not set", event["event"]) for event in events])
+
+
+def watch(
+    port: Port = None,
+    every_s: Annotated[float, typer.Option(metavar="S", min=0.05, help="Time between looks.")] = 1,
+    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after this many looks.")] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print a list of what was seen, at the end.")] = False,
+) -> None:
+    """Show the status live, until Ctrl-C."""
+    seen: list[dict[str, Any]] = []
+    with open_tracker(port) as tracker, contextlib.suppress(KeyboardInterrupt):
+        _watch(tracker, every_s, count or sys.maxsize, seen if json else None)
+    if json:
+        print_json(seen)
+
+
+def _watch(tracker: "Tracker", every_s: float, count: int, seen: list[dict[str, Any]] | None) -> None:
+    for number in range(count):
+        time.sleep(every_s if number else 0)
+        status = tracker.status()
+        if seen is not None:
+            seen.append(status)
+        elif sys.stdout.isatty():
+            typer.clear()
+            print_pairs([*describe.status_rows(status), ("", ""), ("Ctrl-C", "to stop watching")])
+        else:
+            print(describe.status_line(status), flush=True)
+
+
+class _AtTheKeyboard:
+    """Everything goes to standard error, which leaves standard output to the result."""
+
+    def tell(self, sentence: str) -> None:
+        typer.echo(sentence, err=True)
+
+    def choose(self, question: str, answers: tuple[str, ...]) -> str:
+        while True:
+            typed = self._ask(question).lower()
+            if fitting := [answer for answer in answers if typed and answer.startswith(typed)]:
+                return fitting[0]
+            self.tell(f"Answer {' or '.join(answers)}.")
+
+    def number(self, question: str) -> float:
+        while True:
+            with contextlib.suppress(ValueError):
+                number = float(self._ask(f"{question}:").replace(",", ".").rstrip("°"))
+                if abs(number) <= 200:
+                    return number
+            self.tell("Answer with a number of degrees.")
+
+    def _ask(self, question: str) -> str:
+        typer.echo(f"{question} ", nl=False, err=True)
+        if not (line := sys.stdin.readline()):
+            raise SunslewError("The calibration needs answers from a person; run it in a terminal.")
+        return line.strip()
+
+
+def calibrate(
+    port: Port = None,
+    tilt: Annotated[bool, typer.Option("--tilt", help="The tilt drive of a dual_axis mount.")] = False,
+    json: Json = False,
+) -> None:
+    """Find the motor's direction, the end stops and the counts a degree. You need an angle gauge."""
+    from host_sim.operation.calibrate import Guide
+
+    person = _AtTheKeyboard()
+    with open_tracker(port) as tracker:
+        tracker.status()
+        if (
+            person.choose("The panel will cross its whole travel. Is everyone clear (yes or no)?", ("yes", "no"))
+            == "no"
+        ):
+            raise SunslewError("Nothing was moved.")
+        found = Guide(tracker, person).calibrate("tilt_drive" if tilt else "drive")
+    if json:
+        print_json({"counts_per_deg": float(found.split()[0])})
+    else:
+        print(f"Calibrated and stored: {found}. The tracker now finds its position and goes back to work.")
+
+
+COMMANDS = {
+    function.__name__.replace("_", "-"): function
+    for function in (status, watch, log, stow, resume, move, lock, unlock, calibrate, adjust, set_time, clear)
+}

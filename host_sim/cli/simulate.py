@@ -1,0 +1,139 @@
+"""The commands that need no hardware: init, angles and simulate."""
+
+import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from host_sim.cli import weather_options
+from host_sim.cli.options import Config, Json, OptionalConfig, Target, settings_from
+from host_sim.cli.output import print_json, print_pairs, print_table, progress, warn
+from host_sim.errors import InputError, SunslewError
+
+if TYPE_CHECKING:
+    from host_sim.config import Settings
+    from host_sim.scenario import Event
+    from host_sim.weather import Weather
+
+_MIDSUMMER = datetime.date(2026, 6, 21)
+_MOST_DAYS = 1500
+
+
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it; - prints it.")] = Path(
+        "sunslew.toml"
+    ),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented configuration."""
+    from host_sim.config.template import template
+
+    if str(path) == "-":
+        print(template(), end="")
+        return
+    if path.exists() and not force:
+        raise InputError(f"{path} already exists; give another name, or --force to replace it.")
+    path.write_text(template(), encoding="utf-8")
+    print(f"Wrote {path}. Set your site in it, then try: sunslew simulate {path}")
+
+
+def angles(
+    config: Config,
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="ISO 8601 with an offset.")] = None,
+    input_file: Annotated[
+        Path | None,
+        typer.Option(
+            "--input", metavar="FILE", help="A CSV of time, or zenith and azimuth; optionally dni, dhi, dni_extra."
+        ),
+    ] = None,
+    target: Target = "cpython",
+    json: Json = False,
+) -> None:
+    """Run the board's mathematics: the sun, and the angle to take."""
+    from host_sim.simulation import angles as solver
+    from host_sim.targets import open_target
+    from host_sim.times import unix_s
+
+    settings = settings_from(config)
+    if (at is None) == (input_file is None):
+        raise InputError("Give either --at TIME or --input FILE.csv.")
+    queries = solver.read_queries(input_file) if input_file else [solver.Query(unix_s(str(at), "--at"))]
+    with open_target(target) as opened:
+        rows = solver.angles(settings, opened, queries)
+    if json:
+        print_json(rows)
+    elif len(rows) == 1:
+        print_pairs([(name, _cell(value)) for name, value in rows[0].items()])
+    elif rows:
+        print_table(list(rows[0]), [[_cell(value) for value in row.values()] for row in rows])
+
+
+def _cell(value: object) -> str:
+    return f"{value:.3f}" if isinstance(value, float) else str(value)
+
+
+def simulate(
+    config: OptionalConfig = None,
+    weather: weather_options.OptionalWeatherFile = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="The first day; else the scenario's or the weather's first, or 2026-06-21."),
+    ] = None,
+    days: Annotated[float, typer.Option(metavar="N", help="How long to run.")] = 1,
+    scenario: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML file of events.")] = None,
+    target: Target = "cpython",
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For report.html and trace.csv.")] = Path("sunslew-out"),
+    seed: Annotated[int, typer.Option(metavar="N", help="For the sensors' noise and the gusts.")] = 0,
+    timezone: weather_options.Timezone = None,
+    date_order: weather_options.DateOrder = None,
+    stamps: weather_options.Stamps = None,
+    allow_gaps: weather_options.AllowGaps = False,
+    json: Json = False,
+) -> None:
+    """Run the firmware against a simulated motor, and write a report."""
+    from host_sim.report.simulation import headline, write_report
+    from host_sim.scenario import load_scenario
+    from host_sim.simulation.run import simulate as run
+    from host_sim.targets import open_target
+
+    settings = settings_from(config)
+    if not 1 / 1440 <= days <= _MOST_DAYS:
+        raise InputError(f"--days is {days:g}, but must be from a minute's worth to {_MOST_DAYS}.")
+    events = load_scenario(scenario) if scenario else []
+    sky = weather_options.load_weather(weather, settings, timezone, date_order, stamps, allow_gaps)
+    start_s, minutes = _start_s(start, settings, sky, events), round(1440 * days)
+    for event in events:
+        if event.at_s >= start_s + 60 * minutes or event.at_s + event.for_s < start_s:
+            warn(f"The scenario's {event.kind} falls outside the run; check --start and --days.")
+    out.mkdir(parents=True, exist_ok=True)
+    with open_target(target) as opened, progress("Simulating") as show:
+        outcome = run(settings, sky, opened, start_s, minutes, events, seed=abs(seed), progress=show)
+    for event, reply in outcome.simulation.replies:
+        if reply.startswith("error"):
+            warn(f"The scenario's command {event.value!r} was answered with {reply}.")
+    figures = outcome.figures()
+    outcome.trace.write_csv(out / "trace.csv")
+    write_report(outcome, figures, sky.label, out / "report.html")
+    if json:
+        print_json(figures)
+    else:
+        speed = f"{figures['speedup']:,.0f} times real time, on {target}"
+        ending = [("Final state", figures["final_state"]), ("Speed", speed), ("Report", out / "report.html")]
+        print_pairs([*headline(figures), *ending])
+    for found in figures["violations"][:1]:
+        raise SunslewError(f"The plant recorded a violation at {found['time']}: {found['message']}")
+
+
+def _start_s(start: str | None, settings: "Settings", weather: "Weather", events: "list[Event]") -> int:
+    from host_sim.times import date_of, solar_date, solar_midnight_s
+
+    longitude_deg = settings["site"]["longitude"]
+    if start is not None:
+        date = date_of(start, "--start")
+    else:
+        date = solar_date(events[0].at_s, longitude_deg) if events else weather.first_day or _MIDSUMMER
+    return solar_midnight_s(date, longitude_deg)
+
+
+COMMANDS = {"init": init, "angles": angles, "simulate": simulate}

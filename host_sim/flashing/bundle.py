@@ -1,0 +1,75 @@
+"""The files that go on a board: compiled firmware, the configuration, `boot.py` and `main.py`."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import mpy_cross
+
+import firmware
+import shared_math
+from firmware.board.files import MAINTENANCE
+from firmware.store import encode
+from host_sim.certificates import with_certificate
+from host_sim.config import Settings
+from host_sim.errors import SunslewError
+from host_sim.flashing.boards import Board
+from host_sim.flashing.wiring import off_levels, wire
+
+PACKAGES = ("firmware", "shared_math")
+
+# These two import nothing of sunslew's until they must, so that they hold whatever state an install was left in.
+_BOOT = """\
+# Written by sunslew flash. First of all, the motor is off: a soft reset can leave a PWM running.
+from machine import Pin
+
+for number, level in {levels}:
+    Pin(number, Pin.OUT, value=level)
+"""
+_MAIN = f"""\
+# Written by sunslew flash.
+import os
+
+if "{MAINTENANCE}" in os.listdir():
+    print("sunslew: the install is not finished; run sunslew flash again")
+else:
+    from firmware.board.start import start
+
+    start()
+"""
+
+
+def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
+    stored = {**settings, "pins": wire(settings, board), "board": {"name": board.name, "counter": board.counter}}
+    if "mqtt" in settings:
+        stored["mqtt"] = with_certificate(settings["mqtt"])
+    return stored
+
+
+def bundle(settings: Settings, board: Board) -> dict[str, bytes]:
+    """Each file by its path on the board, in the order in which to write them."""
+    stored = board_settings(settings, board)
+    # Both copies, so that damage to one falls back to this configuration and not to an older one.
+    config = encode(1, stored)
+    boot = _BOOT.format(levels=off_levels(settings, stored["pins"]))
+    return {"boot.py": boot.encode(), "main.py": _MAIN.encode(), **compiled(), "config.a": config, "config.b": config}
+
+
+def compiled() -> dict[str, bytes]:
+    """Bytecode only, which every chip runs."""
+    files = {}
+    mpy_cross.fix_perms()
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "module.mpy"
+        for package in (firmware, shared_math):
+            root = Path(str(package.__file__)).parent
+            for source in sorted(root.rglob("*.py")):
+                name = source.relative_to(root.parent)
+                command = [mpy_cross.mpy_cross, "-s", source.name, "-o", str(output), str(source)]
+                result = subprocess.run(command, capture_output=True, text=True, check=False)
+                if result.returncode:
+                    raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")
+                files[name.with_suffix(".mpy").as_posix()] = output.read_bytes()
+    del files["firmware/bench/desktop.mpy"]
+    return files

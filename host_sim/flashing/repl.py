@@ -1,0 +1,70 @@
+"""MicroPython's raw REPL, through mpremote."""
+
+import ast
+import contextlib
+import io
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+
+from host_sim.errors import SunslewError
+from host_sim.ports import open_port
+
+
+class NoPromptError(SunslewError):
+    pass
+
+
+class Repl:
+    def __init__(self, transport: SerialTransport, patience_s: float) -> None:
+        self._transport = transport
+        self._patience_s = patience_s
+
+    def run(self, code: str) -> Any:
+        """Returns the value that the code printed, if any."""
+        printed, error = self._transport.exec_raw(code, timeout=30 * self._patience_s)
+        if error:
+            raise SunslewError(f"The board reported {error.decode(errors='replace').strip().splitlines()[-1]}.")
+        return ast.literal_eval(printed.decode().strip()) if printed.strip() else None
+
+    def write(self, path: str, data: bytes) -> None:
+        self._transport.fs_writefile(path, data, chunk_size=2048)
+
+    def reset(self) -> None:
+        # The pause lets the acknowledgement out before USB drops.
+        self._transport.exec_raw_no_follow("import machine,time\ntime.sleep_ms(20)\nmachine.reset()")
+        time.sleep(self._patience_s / 2)
+
+
+@contextlib.contextmanager
+def raw_repl(port: str, patience_s: float) -> Iterator[Repl]:
+    """Interrupts whatever is running. No soft reset: with a watchdog armed, there are only seconds to work in."""
+    # mpremote reports every failure to open a port in the same words, so this is tried first for its better ones.
+    open_port(port).close()
+    try:
+        transport = SerialTransport(port, timeout=10 * patience_s)
+        try:
+            _enter(transport, port, patience_s)
+            yield Repl(transport, patience_s)
+        finally:
+            transport.serial.close()
+    except (TransportError, OSError) as error:
+        raise SunslewError(
+            f"Lost the board on {port} ({str(error).strip()[-80:]}); the motor stays off, so run the same command again."
+        ) from None
+
+
+def _enter(transport: SerialTransport, port: str, patience_s: float) -> None:
+    transport.serial.timeout = patience_s
+    # More than once, because opening the port resets many ESP32 boards, and they take a moment to boot.
+    for _ in range(4):
+        with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
+            transport.serial.write(b"\x03")
+            time.sleep(patience_s / 5)
+            transport.enter_raw_repl(soft_reset=False, timeout_overall=patience_s)
+            transport.serial.timeout = 10 * patience_s
+            return
+    raise NoPromptError(f"No MicroPython prompt came from {port}")

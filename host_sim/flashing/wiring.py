@@ -1,0 +1,109 @@
+"""Which pin does what on a board, refused here if it cannot work."""
+
+from host_sim.config import Settings
+from host_sim.config.mounts import travel_deg
+from host_sim.config.pins import ANALOG, NOT_WIRED, RECEIVE, Role, roles_in_use
+from host_sim.errors import InputError
+from host_sim.flashing.boards import Board
+
+# Past this, counting in Python interrupts would take most of an RP2040.
+_FASTEST_INTERRUPTS_HZ = 1500
+
+
+def wire(settings: Settings, board: Board) -> dict[str, int]:
+    """The GPIO number of each role in use, and the number of each UART."""
+    _check_features(settings, board)
+    pins: dict[str, int] = {}
+    for role in roles_in_use(settings):
+        given = settings.get("pins", {}).get(role.name)
+        number = board.pins.get(role.name, NOT_WIRED) if given is None else given
+        if number == NOT_WIRED and role.optional:
+            continue
+        if number == NOT_WIRED:
+            raise InputError(f"The {board.name} has no default for pins.{role.name}; give it a GPIO under [pins].")
+        if problem := _unfit(role, number, board, "wifi" in settings):
+            raise InputError(f"pins.{role.name} is GPIO {number}, which {problem}; choose another under [pins].")
+        for other in (name for name in pins if pins[name] == number):
+            raise InputError(
+                f"pins.{other} and pins.{role.name} are both GPIO {number}; move one under [pins], "
+                "or switch off what is not fitted."
+            )
+        pins[role.name] = number
+    if board.platform == "rp2":
+        _check_pwm_slices(settings, pins)
+    return pins | _uarts(pins, board)
+
+
+def _check_features(settings: Settings, board: Board) -> None:
+    if "wifi" in settings and not board.wifi:
+        raise InputError(f"The {board.name} has no Wi-Fi; remove [wifi] and [mqtt], or use another board.")
+    if "mqtt" in settings and "wifi" not in settings:
+        raise InputError("[mqtt] needs a [wifi] table on a board.")
+    drives = [(name, settings[name]) for name in travel_deg(settings)]
+    for name, drive in drives:
+        unit = "mm" if drive["kind"] == "linear" else "deg"
+        rate_hz = drive[f"counts_per_{unit}"] * drive[f"speed_{unit}_s"]
+        counted = drive["feedback"] in ("pulse", "quadrature") and board.counter == "interrupts"
+        if counted and rate_hz > _FASTEST_INTERRUPTS_HZ:
+            raise InputError(
+                f"{name}.counts_per_{unit} gives {rate_hz:.0f} edges a second, and the {board.name} counts "
+                f"{_FASTEST_INTERRUPTS_HZ} at most; use a coarser sensor, or an ESP32."
+            )
+
+
+def _unfit(role: Role, number: int, board: Board, wifi: bool) -> str | None:
+    if number not in board.gpio:
+        return f"is not free on the {board.name}"
+    if number in board.strapping:
+        return f"is a strapping pin: its level at reset decides how the {board.name} boots"
+    if role.use == ANALOG:
+        if number in board.adc2:
+            return "is on ADC2, and ADC2 cannot be read while Wi-Fi is on" if wifi else None
+        return None if number in board.adc else "is not an analogue input"
+    if number in board.input_only and role.use != RECEIVE:
+        return "is input-only, and has no pull-up"
+    return None
+
+
+def _check_pwm_slices(settings: Settings, pins: dict[str, int]) -> None:
+    """Two neighbouring pins, and the two 16 above them, share one counter and so one frequency."""
+    outputs = []
+    for name, prefix in zip(travel_deg(settings), ("", "tilt_"), strict=False):
+        motor = settings[name]["motor"]
+        roles = {"relay": (), "dual_pwm": ("motor_a", "motor_b")}.get(motor, ("motor_a",))
+        outputs += [(prefix + role, motor == "stepper") for role in roles]
+    for index, (first, first_steps) in enumerate(outputs):
+        for second, second_steps in outputs[:index]:
+            apart = (pins[first] ^ pins[second]) & 15
+            if apart == 0 or (apart == 1 and (first_steps or second_steps)):
+                raise InputError(f"pins.{second} and pins.{first} share one PWM slice; move one under [pins].")
+
+
+def _uarts(pins: dict[str, int], board: Board) -> dict[str, int]:
+    # On an ESP32, UART 0 is the console.
+    uarts = {f"{name}_uart": unit for unit, name in enumerate(("gps", "rs485"), 1) if f"{name}_tx" in pins}
+    for key in uarts if board.uart_tx else ():
+        name = key.removesuffix("_uart")
+        pairs = enumerate(zip(board.uart_tx, board.uart_rx, strict=True))
+        units = [unit for unit, (tx, rx) in pairs if pins[f"{name}_tx"] in tx and pins[f"{name}_rx"] in rx]
+        if not units:
+            raise InputError(
+                f"pins.{name}_tx and pins.{name}_rx must belong to one UART: TX on {board.uart_tx[0]} with RX on "
+                f"{board.uart_rx[0]}, or TX on {board.uart_tx[1]} with RX on {board.uart_rx[1]}."
+            )
+        uarts[key] = units[0]
+    if len(set(uarts.values())) < len(uarts):
+        raise InputError("pins.gps_tx and pins.rs485_tx are on the same UART; move one pair under [pins].")
+    return uarts
+
+
+def off_levels(settings: Settings, pins: dict[str, int]) -> list[tuple[int, int]]:
+    """Each motor pin, and the level at which the motor is off."""
+    levels = []
+    for name, prefix in zip(travel_deg(settings), ("", "tilt_"), strict=False):
+        drive = settings[name]
+        idle = int(drive["motor"] == "relay" and drive["relay_active_low"])
+        levels += [(pins[f"{prefix}motor_a"], idle), (pins[f"{prefix}motor_b"], idle)]
+        if f"{prefix}motor_enable" in pins:
+            levels.append((pins[f"{prefix}motor_enable"], int(drive["motor"] == "stepper")))
+    return levels

@@ -1,0 +1,1 @@
+"""Hardware in the loop: one suite of scenarios, for any target."""

@@ -1,0 +1,140 @@
+"""A short run on the bench, set up so that a scenario need only say what happens and what must follow."""
+
+import datetime
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from host_sim import reference
+from host_sim.config import Settings
+from host_sim.config.mounts import travel_deg
+from host_sim.plant.plant import EPOCH_2000_S, Plant
+from host_sim.scenario import event
+from host_sim.simulation.loop import Simulation
+from host_sim.simulation.run import visits
+from host_sim.simulation.sky import minute_scene, sky_of
+from host_sim.targets.base import Target
+from host_sim.times import solar_midnight_s
+from host_sim.weather import clear_sky
+
+_MINUTES = 180
+BELIEF_DEG = 0.5
+
+
+class CheckError(Exception):
+    """The controller did not do what it must."""
+
+
+class NotApplicableError(Exception):
+    """This configuration has nothing for the scenario to test."""
+
+
+def check(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise CheckError(otherwise)
+
+
+def needs(holds: object, what: str) -> None:
+    if not holds:
+        raise NotApplicableError(f"needs {what}")
+
+
+def summer_s(settings: Settings, hour: float) -> int:
+    """A solar hour of a summer's day, when the sun is up at any latitude."""
+    site = settings["site"]
+    date = datetime.date(2026, 5 if site["latitude"] >= 0 else 11, 20)
+    return solar_midnight_s(date, site["longitude"]) + 60 * round(60 * hour)
+
+
+class Rig:
+    """The last axis starts at `angle_deg`, or else on its ideal angle. With `placed`, the controller knows where."""
+
+    def __init__(
+        self, settings: Settings, target: Target, hour: float = 10, angle_deg: float | None = None, placed: bool = True
+    ) -> None:
+        needs(travel_deg(settings), "a mount that moves")
+        self.settings, self.target = settings, target
+        start_s = summer_s(settings, hour)
+        self.scene = minute_scene(settings, clear_sky(settings), start_s, _MINUTES)
+        angles_deg = reference.ideal_angles(settings, self.scene)[:, 0].tolist()
+        angles_deg[-1] = angles_deg[-1] if angle_deg is None else angle_deg
+        self.plant = Plant(settings, start_s, angles_deg=angles_deg)
+        self.axis = self.plant.axes[-1]
+        self.drive_name = list(travel_deg(settings))[-1]
+        self.drive = settings[self.drive_name]
+        self.simulation = Simulation(
+            settings, target, self.plant, sky_of(self.scene), visits(settings, self.scene), metered=True
+        )
+        self._place([name for name in travel_deg(settings) if placed or name != self.drive_name])
+
+    def _place(self, names: list[str]) -> None:
+        for name, axis in zip(names, self.plant.axes, strict=False):
+            drive = self.settings[name]
+            record = {
+                "made_for": f"{drive['kind']} {drive['feedback']}",
+                "angle_mdeg": round(1000 * axis.train.angle_deg()),
+                "doubt_mdeg": 0,
+                "heat_s": 0,
+                "homed_day": (self.plant.start_s - EPOCH_2000_S) // 86400,
+            }
+            self.target.call("place", name, record)
+
+    @property
+    def now_s(self) -> float:
+        return self.plant.now_ms / 1000
+
+    @property
+    def angle_deg(self) -> float:
+        return self.axis.train.angle_deg()
+
+    @property
+    def state(self) -> str:
+        return self.simulation.state
+
+    def happen(self, kind: str, value: Any = None, for_s: float | None = None) -> None:
+        self.simulation.schedule(event(self.plant.start_s + self.now_s, kind, value, for_s, self.drive_name))
+
+    def run(self, seconds: float) -> None:
+        self.simulation.run_until(self.plant.now_ms + round(1000 * seconds))
+        for found in self.plant.violations:
+            raise CheckError(found.message)
+
+    def until(self, done: Callable[[], object], what: str, within_s: float = 3000) -> float:
+        """Returns how long it took."""
+        began_s = self.now_s
+        self.run(0.1)
+        while not done():
+            check(
+                self.now_s - began_s < within_s,
+                f"{what} did not happen within {within_s:.0f} s; the state is {self.state}.",
+            )
+            self.run(0.5)
+        return self.now_s - began_s
+
+    def until_state(self, state: str, within_s: float = 3000) -> float:
+        return self.until(lambda: self.state == state, f"The change to {state}", within_s)
+
+    def until_at(self, angles_deg: list[float], tolerance_deg: float = 1.0) -> float:
+        def there() -> bool:
+            return not self.axis.duty and any(abs(self.angle_deg - goal) <= tolerance_deg for goal in angles_deg)
+
+        return self.until(there, f"The move to {angles_deg[0]:g}°")
+
+    def faults(self) -> list[str]:
+        return [fault["name"] for fault in self.target.call("status")["faults"]]
+
+    def belief_error_deg(self) -> float:
+        """Checks that the controller trusts its position, and is right to."""
+        axis = self.target.call("status")["axes"][-1]
+        check(axis["trusted"], "The controller does not trust its position.")
+        error_deg = abs(axis["angle_deg"] - self.angle_deg)
+        check(error_deg <= BELIEF_DEG, f"The controller's position is {error_deg:.2f}° out.")
+        return error_deg
+
+    def reference_now(self) -> tuple[float, float]:
+        """The last axis's error from the reference's angle, and the share of the row that is shaded."""
+        scene = reference.scene_at(self.settings, clear_sky(self.settings), np.array([self.plant.start_s + self.now_s]))
+        true_deg = np.array([[axis.train.angle_deg()] for axis in self.plant.axes])
+        error_deg = np.abs(true_deg - reference.ideal_angles(self.settings, scene))[-1, 0]
+        return float(error_deg), float(reference.shaded_fraction(self.settings, scene, true_deg)[0])

@@ -1,0 +1,1 @@
+"""Operating a controller from a laptop."""

@@ -1,0 +1,92 @@
+"""The guided calibration. The controller does the moving and measuring; a person says what they see."""
+
+import contextlib
+import time
+from typing import Any, Protocol
+
+from host_sim.errors import SunslewError
+from host_sim.operation.tracker import Tracker
+
+_JOG_DEG = 3
+# A sensor that shows less than this share of a jog has not followed it.
+_LEAST_SHARE = 0.05
+
+
+class Person(Protocol):
+    def tell(self, sentence: str) -> None: ...
+    def choose(self, question: str, answers: tuple[str, ...]) -> str: ...
+    def number(self, question: str) -> float: ...
+
+
+class Guide:
+    def __init__(self, tracker: Tracker, person: Person, poll_s: float = 0.2) -> None:
+        self._tracker = tracker
+        self._person = person
+        self._poll_s = poll_s
+
+    def calibrate(self, drive: str) -> str:
+        """Returns what was found. However it ends, the controller is left out of calibration."""
+        report = self._do(f"start {drive}")
+        try:
+            self._find_directions()
+            for end in ("low", "high"):
+                self._mark(end, report["limits"])
+            return self._tracker.command("calibrate save")
+        except BaseException:
+            with contextlib.suppress(SunslewError):
+                self._tracker.command("calibrate cancel")
+            raise
+
+    def _do(self, step: str) -> dict[str, Any]:
+        self._tracker.command(f"calibrate {step}")
+        while True:
+            status = self._tracker.status()
+            report = status.get("calibration")
+            if report is None:
+                raise SunslewError(f"The calibration was ended by {status['state']}; try again when that is over.")
+            if report["error"]:
+                raise SunslewError(report["error"])
+            if not report["busy"]:
+                return report
+            time.sleep(self._poll_s)
+
+    def _find_directions(self) -> None:
+        self._person.tell(
+            "The panel will move about 3°. Its angle rises towards the west on a north-south axis or a platform, "
+            "and towards the vertical on a tilt drive."
+        )
+        for jog_deg in (_JOG_DEG, -_JOG_DEG):
+            report = self._do(f"jog {jog_deg}")
+            seen = self._person.choose("Did the angle rise, fall, or stay?", ("rise", "fall", "stay"))
+            if seen != "stay":
+                break
+        else:
+            raise SunslewError("The motor moves neither way; check its supply, its fuse and the limit switches.")
+        if abs(report["jogged_deg"]) < _LEAST_SHARE * _JOG_DEG:
+            raise SunslewError("The panel moved but the position sensor did not follow; check it and its cable.")
+        rose = seen == "rise"
+        if rose != (jog_deg > 0):
+            self._do("reverse motor")
+            self._person.tell("The motor is wired the other way round; that is now allowed for.")
+        if report["signed"] and rose != (report["jogged_deg"] > 0):
+            self._do("reverse feedback")
+            self._person.tell("The position sensor counts the other way round; that is now allowed for.")
+
+    def _mark(self, end: str, limits: str) -> None:
+        if limits == "none":
+            self._jog_to(end)
+        else:
+            self._person.tell(f"Creeping to the {end} limit switch. This can take ten minutes.")
+            self._do(f"seek {end}")
+        angle_deg = self._person.number(f"Measure the panel at its {end} end. Its angle in degrees, with its sign")
+        self._do(f"mark {end} {angle_deg:.2f}")
+
+    def _jog_to(self, end: str) -> None:
+        question = f"Degrees to move towards the {end} end, or 0 when it is as far as it may safely go"
+        sign = 1 if end == "high" else -1
+        while abs(left_deg := sign * self._person.number(question)) >= 0.5:
+            while abs(left_deg) >= 0.5:
+                jog_deg = max(-_JOG_DEG, min(_JOG_DEG, left_deg))
+                if abs(self._do(f"jog {jog_deg:.2f}")["jogged_deg"]) < _LEAST_SHARE * abs(jog_deg):
+                    raise SunslewError("The panel has stopped following the motor; check for an obstacle.")
+                left_deg -= jog_deg

@@ -1,0 +1,56 @@
+"""A controller's status, in words."""
+
+from typing import Any
+
+
+def _value(status: dict[str, Any], key: str, unit: str, digits: int = 1) -> str:
+    return "–" if status.get(key) is None else f"{status[key]:.{digits}f}{unit}"
+
+
+def status_rows(status: dict[str, Any]) -> list[tuple[str, str]]:
+    rows = [("State", status["state"] + (", moving" if status.get("moving") else ""))]
+    if status["state"] != "halted":
+        rows.append(("Time", status["time"] or "not set"))
+        rows += [("Tilt" if index else "Angle", _axis_text(axis)) for index, axis in enumerate(status["axes"])]
+        rows.append(("Wind", _value(status, "wind_m_s", " m/s")))
+        rows.append(("Irradiance", _value(status, "ghi_w_m2", " W/m²", 0)))
+        rows.append(("Battery", _value(status, "battery_v", " V")))
+    if hand_set := status.get("hand_set"):
+        rows.append(("Set by hand", _hand_set_text(hand_set)))
+    rows += [(name.upper(), text) for name, text in sorted(status.get("links", {}).items())]
+    return rows + [("Fault", fault["advice"]) for fault in status["faults"]]
+
+
+def _axis_text(axis: dict[str, Any]) -> str:
+    notes = [f"target {_value(axis, 'target_deg', '°')}"]
+    notes += ["position not yet sure"] * (not axis["trusted"]) + ["not calibrated"] * (not axis["calibrated"])
+    notes += ["stopped until sunslew clear"] * axis["needs_clear"]
+    notes += [f"next try in {axis['retry_in_s']} s"] * bool(axis["retry_in_s"])
+    return f"{_value(axis, 'angle_deg', '°')} ({', '.join(notes)})"
+
+
+def _hand_set_text(hand_set: dict[str, Any]) -> str:
+    text = f"{hand_set['key']} is {_value(hand_set, 'value', '')}"
+    if hand_set["due"]:
+        tense = "has been due since" if hand_set["overdue"] else "is due on"
+        text += f"; a change to {hand_set['next_value']:g} {tense} {hand_set['due']}"
+    return text
+
+
+BUS_HEADINGS = ("Address", "State", "Angle", "Target", "Wind", "Faults")
+
+
+def bus_row(status: dict[str, Any]) -> tuple[object, ...]:
+    angles = [_value(status, key, "°") for key in ("angle_deg", "target_deg")]
+    faults = ", ".join(fault["name"] for fault in status.get("faults", ()))
+    return (
+        status["address"],
+        status.get("error") or status["state"],
+        *angles,
+        _value(status, "wind_m_s", " m/s"),
+        faults,
+    )
+
+
+def status_line(status: dict[str, Any]) -> str:
+    return " | ".join(f"{name} {text}" for name, text in status_rows(status))

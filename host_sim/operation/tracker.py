@@ -1,0 +1,44 @@
+"""A running controller, over its console line."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from host_sim.connection import Connection
+from host_sim.errors import InputError, SunslewError
+from host_sim.ports import find_port
+from host_sim.times import utc_text
+
+
+class Tracker:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def status(self) -> dict[str, Any]:
+        return self._connection.call("status")
+
+    def log(self) -> list[dict[str, Any]]:
+        events: list[dict[str, Any]] = []
+        while page := self._connection.call("log", len(events)):
+            events += page
+        return events
+
+    def command(self, line: str) -> str:
+        """Type a console line, inside a frame so that noise cannot change it. Returns what follows the `ok`."""
+        last = self._connection.call("console", line).splitlines()[-1]
+        if last.startswith("ok"):
+            return last[3:]
+        reason = last.removeprefix("error: ")
+        refused = SunslewError if reason.startswith(("halted", "cannot", "no calibration")) else InputError
+        raise refused(f"The controller refused `{line}`: {reason}.")
+
+    def set_time(self, time_s: float | None = None) -> None:
+        """In UTC, whatever the laptop's time zone."""
+        self.command(f"time {utc_text(time.time() + 0.5 if time_s is None else time_s)}")
+
+
+@contextmanager
+def open_tracker(port: str | None) -> Iterator[Tracker]:
+    with Connection(find_port(port)) as connection:
+        yield Tracker(connection)

@@ -1,0 +1,1 @@
+"""`sunslew serve`: simulated controllers that answer like real ones, in real time."""

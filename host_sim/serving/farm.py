@@ -1,0 +1,123 @@
+"""Served trackers on their pseudo-terminals, paced by the wall clock."""
+
+import contextlib
+import functools
+import os
+import select
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from firmware.link import Link
+from firmware.signals import TICKS_MASK
+from host_sim.certificates import with_certificate
+from host_sim.config import Settings
+from host_sim.errors import InputError
+from host_sim.plant.plant import Plant
+from host_sim.ports import pseudo_terminal
+from host_sim.scenario import Event
+from host_sim.serving.network import with_address
+from host_sim.serving.tracker import ServedTracker
+from host_sim.simulation.loop import Sky
+from host_sim.simulation.run import visits
+from host_sim.simulation.sky import minute_scene, sky_of
+from host_sim.weather import Weather
+
+# Simulated before serving starts, so that the tracker has found home and is at work.
+_HEAD_START_S = 3600
+_PASS_S = 0.005
+_LAST_ADDRESS = 247
+
+
+class Farm:
+    """The console is the first tracker's. All of them share the bus, at consecutive addresses."""
+
+    def __init__(self, trackers: list[ServedTracker], console: int, bus: int | None, ports: dict[str, str]) -> None:
+        self.trackers = trackers
+        self.ports = ports
+        self._console, self._bus = console, bus
+        self._link = Link(trackers[0])
+        self._now_ms = 1000.0 * _HEAD_START_S
+
+    def run(self, speed: float, running: Callable[[], bool]) -> None:
+        last_s = time.monotonic()
+        while running():
+            now_s = time.monotonic()
+            # A laptop that cannot keep up falls behind, and goes on answering.
+            busy = self.poll(1000 * speed * min(0.1, now_s - last_s))
+            last_s = now_s
+            if not busy:
+                select.select([self._console, *filter(None, [self._bus])], [], [], _PASS_S)
+
+    def poll(self, simulated_ms: float) -> bool:
+        self._now_ms += simulated_ms
+        typed, heard = _read(self._console), _read(self._bus)
+        for byte in typed if self.trackers[0].simulation.plant.powered else b"":
+            _write(self._console, self._link.feed(byte))
+        busy = False
+        real_ms = int(1000 * time.monotonic()) & TICKS_MASK
+        for tracker in self.trackers:
+            tracker.tap.waiting += heard
+            busy = tracker.poll(real_ms) or busy
+            tracker.simulation.run_until(int(self._now_ms))
+        return busy or bool(typed)
+
+
+def _read(descriptor: int | None) -> bytes:
+    with contextlib.suppress(BlockingIOError):
+        return b"" if descriptor is None else os.read(descriptor, 1024)
+    return b""
+
+
+def _write(descriptor: int | None, data: bytes) -> None:
+    """What nobody reads is lost, as on a wire."""
+    with contextlib.suppress(BlockingIOError):
+        if data and descriptor is not None:
+            os.write(descriptor, data)
+
+
+def _endless_sky(settings: Settings, weather: Weather, start_s: int) -> Sky:
+    @functools.lru_cache(maxsize=2)
+    def hour(number: int) -> Sky:
+        return sky_of(minute_scene(settings, weather, start_s + 3600 * number, 60), number)
+
+    return lambda minute: hour(minute // 60)(minute % 60)
+
+
+def _member(settings: Settings, index: int, count: int) -> Settings:
+    member = dict(settings)
+    if "modbus" in settings:
+        member["modbus"] = settings["modbus"] | {"address": settings["modbus"]["address"] + index}
+    if "mqtt" in settings and count > 1:
+        member["mqtt"] = settings["mqtt"] | {"id": f"{settings['mqtt']['id']}-{index + 1}"}
+    return member
+
+
+@contextlib.contextmanager
+def open_farm(
+    settings: Settings,
+    weather: Weather,
+    now_s: float,
+    events: Sequence[Event] = (),
+    count: int = 1,
+    built: Settings | None = None,
+) -> Iterator[Farm]:
+    """`built` describes the plant, where that is to differ from what the controller has been told."""
+    if settings.get("modbus", {}).get("address", 1) + count - 1 > _LAST_ADDRESS:
+        raise InputError(f"--count {count} would take the Modbus addresses past {_LAST_ADDRESS}.")
+    if "mqtt" in settings:
+        settings = settings | {"mqtt": with_address(with_certificate(settings["mqtt"]))}
+    start_s = int(now_s) - _HEAD_START_S
+    sky = _endless_sky(settings, weather, start_s)
+    events = [*visits(settings, minute_scene(settings, weather, start_s, 1)), *events]
+    with contextlib.ExitStack() as stack:
+        console, console_path = stack.enter_context(pseudo_terminal())
+        bus, bus_path = stack.enter_context(pseudo_terminal()) if "modbus" in settings else (None, None)
+        trackers = []
+        for index in range(count):
+            plant = Plant(built or settings, start_s, seed=index)
+            tracker = ServedTracker(_member(settings, index, count), plant, sky, events, lambda data: _write(bus, data))
+            tracker.simulation.run_until(1000 * _HEAD_START_S)
+            # From here on, a tracker that is fed its wind waits for a real station.
+            tracker.simulation.station = False
+            trackers.append(tracker)
+        yield Farm(trackers, console, bus, {"port": console_path} | ({"modbus_port": bus_path} if bus_path else {}))

@@ -1,0 +1,87 @@
+"""What the long campaigns share: random trackers, a simulation to step by hand, and running on every core."""
+
+import datetime
+import multiprocessing
+import random
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+from host_sim.cli.output import progress
+from host_sim.config import Settings, validate
+from host_sim.plant.plant import Plant
+from host_sim.scenario import Event
+from host_sim.simulation.loop import Simulation
+from host_sim.simulation.sky import minute_scene, sky_of
+from host_sim.targets.base import Target
+from host_sim.times import solar_midnight_s
+from host_sim.weather import clear_sky
+
+Result = TypeVar("Result")
+
+FEEDBACKS = ("pulse", "quadrature", "potentiometer", "adxl345")
+
+
+def random_drive(chance: random.Random, feedbacks: Sequence[str] = FEEDBACKS) -> dict[str, Any]:
+    kind, feedback = chance.choice(("slew", "linear")), chance.choice(feedbacks)
+    motor = chance.choice(("pwm_dir", "dual_pwm", "relay", "stepper"))
+    limits = ["switches", "switches"]
+    limits += ["builtin"] * (kind == "linear" and motor != "stepper")
+    limits += ["none"] * (feedback not in ("pulse", "quadrature"))
+    limit = chance.choice(limits)
+    return {
+        "kind": kind,
+        "motor": motor,
+        "feedback": feedback,
+        "limits": limit,
+        "current_sensor": limit == "builtin" or chance.random() < 0.7,
+        "motor_reversed": chance.random() < 0.5,
+        "feedback_reversed": chance.random() < 0.5,
+    }
+
+
+def random_tracker(chance: random.Random, feedbacks: Sequence[str] = FEEDBACKS) -> Settings:
+    tables: dict[str, Any] = {
+        "site": {"latitude": chance.uniform(-42, 42), "longitude": chance.uniform(-180, 180)},
+        "terrain": {"slope_deg": chance.choice((0, 8)), "aspect_deg": chance.uniform(0, 360)},
+        "tracking": {"strategy": "astronomical"},
+        "drive": random_drive(chance, feedbacks),
+        "stow": {"wind_side": chance.choice(("nearest", "fixed"))},
+    }
+    kind = chance.choice(["single_axis"] * 7 + ["dual_axis", "azimuth_linkage"])
+    tables["mount"] = {"kind": kind}
+    if kind == "single_axis":
+        tables["rows"] = chance.choice((None, {"width_m": 2.4, "pitch_m": 6}))
+    else:
+        tables["drive"] = {"feedback": chance.choice(("pulse", "quadrature"))}
+        tables["tilt_drive"] = random_drive(chance, feedbacks) if kind == "dual_axis" else None
+    return validate(tables)
+
+
+def random_start_s(chance: random.Random, settings: Settings) -> int:
+    date = datetime.date(2026, 1, 1) + datetime.timedelta(days=chance.randrange(3650))
+    return solar_midnight_s(date, settings["site"]["longitude"])
+
+
+def clear_sky_run(
+    settings: Settings, target: Target, start_s: int, minutes: int, events: Iterable[Event] = (), seed: int = 0
+) -> Simulation:
+    sky = sky_of(minute_scene(settings, clear_sky(settings), start_s, minutes), seed)
+    return Simulation(settings, target, Plant(settings, start_s, seed), sky, events)
+
+
+def belief_error_deg(simulation: Simulation) -> float:
+    """The worst difference between where the controller says an axis is and where it is."""
+    believed = [axis["angle_deg"] for axis in simulation.target.call("status")["axes"]]
+    return max(
+        180.0 if angle_deg is None else abs(angle_deg - axis.train.angle_deg())
+        for angle_deg, axis in zip(believed, simulation.plant.axes, strict=True)
+    )
+
+
+def on_every_core(label: str, trial: Callable[[int], Result], seeds: Sequence[int]) -> list[Result]:
+    results = []
+    with multiprocessing.Pool() as pool, progress(label) as show:
+        for result in pool.imap(trial, seeds):
+            results.append(result)
+            show(len(results) / len(seeds))
+    return results
