@@ -5,6 +5,7 @@ import datetime
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,11 @@ _CHUNK_ROWS = 20_000
 _TEXT = np.dtypes.StringDType()
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--")
 _UNIT = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.{2,}|[m°])\))")
+_UNIT_CELL = re.compile(r"[^\W\d]{0,5}|-|%|[(\[].*[)\]]|[^\d]*[/°].*")
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "annual")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
 _DECIMAL = {mark: re.compile(rf"[-+]?[\d{other}]*\{mark}\d+([eE][-+]?\d+)?") for mark, other in (",.", ".,")}
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "–": "-", "\u00a0": None, "\u202f": None, "'": None, "’": None})
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "–": "-", "'": None, "’": None})
 
 
 class Table:
@@ -154,7 +157,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def plain_number(cell: str, mark: str | None) -> str:
     """A number as `float` reads it. Other text comes back much as it was."""
-    text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", cell.translate(_TYPOGRAPHY))
+    text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY))
     grouping = "." if mark == "," else ","
     if _GROUPED[grouping].fullmatch(text):
         text = text.replace(grouping, "")
@@ -206,8 +209,8 @@ def _read_columns(
     source: str, header: list[str], rows: Iterator[tuple[int, list[str]]]
 ) -> tuple[NDArray[Any], list[NDArray[Any]]]:
     width = len(header)
-    # Loggers write comments, and their header again after each restart.
-    kept = ((line, row) for line, row in rows if row != header and not row[0].startswith(("# ", "##")))
+    # Loggers write their header again after each restart.
+    kept = ((line, row) for line, row in rows if row != header and not _is_aside(row))
     body = itertools.dropwhile(lambda item: _is_units(item[1]), kept)
     lines, chunks = [], []
     # Chunks, because a Python string for every cell of a long file would take gigabytes.
@@ -226,8 +229,13 @@ def _read_columns(
     return np.concatenate(lines), [np.concatenate([chunk[:, index] for chunk in chunks]) for index in range(width)]
 
 
+def _is_aside(row: list[str]) -> bool:
+    """A comment, the end of a pasted code block, or a spreadsheet's row of totals."""
+    return row[0].startswith(("# ", "##", "```")) or row[0].lower() in _SUMMARIES
+
+
 def _is_units(row: list[str]) -> bool:
-    """A row between the header and the data, which has no number or date in it."""
-    return not any(re.match(r"\W*\d", cell) for cell in row) and any(
-        re.search(r"[/°(\[]|^m$|deg", cell) for cell in row
-    )
+    """A row under the header with nothing but units. One must be unmistakable, or a row of typing errors would pass."""
+    cells = [cell.strip() for cell in row]
+    sure = any(cell in ("m", "s", "-", "%", "deg") or re.search(r"[/°(\[]", cell) for cell in cells if cell != "n/a")
+    return sure and all(_UNIT_CELL.fullmatch(cell) for cell in cells)

@@ -9,6 +9,8 @@ from host_sim.config.mounts import KINDS
 # The other tables cannot change a yield, and their angles would only stand in the way of a change of travel.
 _YIELD_TABLES = ("site", "terrain", "mount", "rows", "tracking")
 _ROW_DISTANCES = ({"pitch_m"}, {"spacing_m"}, {"plus_pitch_m", "plus_rise_m", "minus_pitch_m", "minus_rise_m"})
+# A yield follows the schedule, so one hand setting for the whole year has to replace it.
+_SCHEDULES = {"mount.axis_tilt_deg": "season_tilts_deg", "mount.height_mm": "season_heights_mm"}
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -20,10 +22,12 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     if any(row_keys & way for way in _ROW_DISTANCES):
         dropped = {key for way in _ROW_DISTANCES if not row_keys & way for key in way}
         tables["rows"] = {key: value for key, value in tables.get("rows", {}).items() if key not in dropped}
+    for name in changes.keys() & _SCHEDULES:
+        tables["mount"].pop(_SCHEDULES[name], None)
     for (table, _, key), value in zip(wanted, changes.values(), strict=True):
         tables.setdefault(table, {})[key] = value
     if "tracking.night_deg" not in changes:
-        for _, low, high in KINDS[tables["mount"]["kind"]].DRIVES[-1:]:
+        for _, low, high in KINDS[settings["mount"]["kind"]].DRIVES[-1:]:
             night_deg = tables["tracking"]["night_deg"]
             tables["tracking"]["night_deg"] = max(tables["mount"][low], min(tables["mount"][high], night_deg))
     return validate(tables)

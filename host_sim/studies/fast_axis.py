@@ -28,7 +28,7 @@ KEYS = (
     *("rows.width_m", "rows.pitch_m", "rows.spacing_m"),
 )
 # Layouts times samples in one step: small enough for the cache, and long enough for threads to share the interpreter.
-_BLOCK = 40_000
+_BLOCK = 100_000
 _TINY = np.float32(1e-12)
 # Stands for the tangent of a right angle.
 _HUGE = np.float32(1e6)
@@ -93,7 +93,7 @@ def yields(settings: Settings, samples: Samples, varied: dict[str, Array]) -> Ar
 
     # glibc hands freed blocks of this size back to the system, and faults them in again, until it has seen a larger
     # one freed. Without this line that takes longer than the arithmetic.
-    np.empty(_BLOCK * 400, np.uint8)
+    np.empty(_BLOCK * 160, np.uint8)
     workers = min(os.cpu_count() or 1, 4)
     edges = np.linspace(0, len(total), workers + 1).astype(int)
     with ThreadPoolExecutor(workers) as pool:
@@ -125,9 +125,8 @@ def _cos(angle: Array) -> Array:
     return 2 / (1 + angle * angle) - 1
 
 
-def _clip(values: Array | float, low: Array | float, high: Array) -> Array:
-    """Several times quicker than numpy's own, whose bounds are arrays here."""
-    return np.minimum(np.maximum(values, low), high)
+def _positive(divisor: Array) -> Array:
+    return np.clip(divisor, _TINY, _HUGE * _HUGE)
 
 
 class _Across:
@@ -152,21 +151,19 @@ class _Across:
         rest = np.sqrt(np.abs(self._square - self.gap * self.gap))
         x_gap, z_gap, z_rest = self.x * self.gap, self.z * self.gap, self.z * rest
         middle = self._square + self.x * rest
-        return (x_gap + z_rest) / np.minimum(z_gap - middle, -_TINY), (x_gap - z_rest) / np.maximum(
-            middle + z_gap, _TINY
-        )
+        return -(x_gap + z_rest) / _positive(middle - z_gap), (x_gap - z_rest) / _positive(middle + z_gap)
 
     def received(self, angle: Array) -> Array:
         scale = 2 / (1 + angle * angle)
         cos = scale - 1
         towards_sun = self.x * angle * scale + self.z * cos
-        return self.direct * _clip(towards_sun, 0.0, self.gap) + self.upward * cos
+        return self.direct * np.minimum(np.clip(towards_sun, 0, 1), self.gap) + self.upward * cos
 
 
 def _astronomical(layouts: _Layouts, sky: _Sky, in_rows: bool) -> Array:
     view = _Across(layouts, sky, in_rows)
-    tracking = view.received(_clip(view.clear_ends()[1], view.low, view.high))
-    resting = view.upward * _cos(_clip(layouts.cross_slope, layouts.low, layouts.high))
+    tracking = view.received(np.clip(view.clear_ends()[1], view.low, view.high))
+    resting = view.upward * _cos(np.clip(layouts.cross_slope, layouts.low, layouts.high))
     return np.where(view.visible, tracking, resting).sum(axis=1)
 
 
@@ -177,8 +174,12 @@ def _optimal(layouts: _Layouts, sky: _Sky, in_rows: bool) -> Array:
     free = view.free | ~view.visible
     np.copyto(far, -_HUGE, where=free)
     np.copyto(near, _HUGE, where=free)
-    low, high = _clip(far, view.low, view.high), _clip(near, view.low, view.high)
+    low, high = np.clip(far, view.low, view.high), np.clip(near, view.low, view.high)
     x, z = view.direct * view.x, view.direct * view.z + view.upward
-    gradient = x / np.maximum(np.sqrt(x * x + z * z) + z, _TINY)
-    diffuse = _clip(0.0, low, high) if sky.upward[0] >= 0 else np.maximum(-low, high)
-    return np.maximum(view.received(_clip(gradient, low, high)), view.upward * _cos(diffuse)).sum(axis=1)
+    gradient = x / _positive(np.sqrt(x * x + z * z) + z)
+    diffuse = np.clip(0.0, low, high) if sky.upward[0] >= 0 else np.maximum(-low, high)
+    most = np.maximum(view.received(np.clip(gradient, low, high)), view.upward * _cos(diffuse))
+    if sky.upward[0] < 0 or np.min(view.low) < -1.001:
+        # A gradient that points below the horizon can be nearer the low end, the other way round the circle.
+        most = np.maximum(most, view.received(low))
+    return most.sum(axis=1)

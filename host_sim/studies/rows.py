@@ -15,6 +15,7 @@ from host_sim.studies.changes import changed
 from host_sim.weather import Samples, Weather, clear_sky
 
 MOST_ROWS = 2000
+_ROUNDING_M = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def plan_rows(
         raise InputError("The configuration has no [rows]; add it, with the panels' width_m and a typical pitch_m.")
     width_m = settings["rows"]["width_m"]
     labels, positions, heights = _in_order(position_m, height_m, names, width_m)
-    pitches, rises = np.diff(positions).round(6).tolist(), np.diff(heights).round(6).tolist()
+    pitches, rises = np.diff(positions).round(9).tolist(), np.diff(heights).round(9).tolist()
     tables = tuple({"width_m": width_m} for _ in labels)
     for row, (pitch_m, rise_m) in enumerate(zip(pitches, rises, strict=True)):
         tables[row].update(plus_pitch_m=pitch_m, plus_rise_m=rise_m)
@@ -77,7 +78,7 @@ def _in_order(
     if not 2 <= len(labels) <= MOST_ROWS:
         raise InputError(f"A layout must have from 2 to {MOST_ROWS} rows, and this has {len(labels)}.")
     order = np.argsort(positions, kind="stable")
-    pitches_m = np.diff(positions[order]).round(6)
+    pitches_m = np.diff(positions[order]).round(9)
     if pitches_m.min() < width_m:
         first, second = (labels[row] for row in order[pitches_m.argmin() :][:2])
         raise InputError(
@@ -124,7 +125,7 @@ def _shade(trackers: list[Settings], samples: Samples, positions_m: Array, heigh
         apart = (offset * screen).sum(axis=0)
         overlap = np.minimum(here, apart + there) - np.maximum(-here, apart - there)
         # With the sun below the line through both axes, it is the ground between them that hides it.
-        overlap = np.where((apart > 0) & (overlap > 1e-9), overlap, 0)
+        overlap = np.where((apart > 0) & (overlap > _ROUNDING_M), overlap, 0)
         next_is_nearer = (offset * rays).sum(axis=0) > 0
         for index, half, behind in ((row, here, next_is_nearer), (row + 1, there, ~next_is_nearer)):
             worst[index] = ratio(overlap * behind, 2 * half).max(initial=worst[index])

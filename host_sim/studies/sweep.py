@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
@@ -82,26 +82,33 @@ def sweep(
     quick = fast_axis.applies(corners[0])
     inner = {key: v for key, v in values.items() if quick and key in fast_axis.KEYS}
     outer = {key: v for key, v in values.items() if key not in inner}
-    results = np.empty(total)
-    done, place = 0, None
-    for choice in itertools.product(*(v.tolist() for v in outer.values())):
-        layout = changed(settings, dict(zip(outer, choice, strict=True)) | {k: float(v[0]) for k, v in inner.items()})
-        if place != (place := [layout["site"][key] for key in ("latitude", "longitude", "altitude_m")]):
-            samples = weather.samples(layout)
-        shape = tuple(map(len, inner.values()))
-        for start in range(0, math.prod(shape), _BATCH):
-            if inner:
-                indices = np.unravel_index(np.arange(start, min(start + _BATCH, math.prod(shape))), shape)
-                batch = fast_axis.yields(layout, samples, {k: inner[k][i] for k, i in zip(inner, indices, strict=True)})
-            else:
-                batch = np.array([poa_kwh_m2(layout, samples)])
-            results[done : done + len(batch)] = batch
-            done += len(batch)
-            if progress:
-                progress(done / total)
+    results, done = np.empty(total), 0
+    for batch in _batches(settings, weather, outer, inner):
+        results[done : done + len(batch)] = batch
+        done += len(batch)
+        if progress:
+            progress(done / total)
     order = [*outer, *inner]
     grid = results.reshape([len(values[key]) for key in order])
     return Sweep(values, grid.transpose([order.index(key) for key in values]))
+
+
+def _batches(settings: Settings, weather: Weather, outer: dict[str, Array], inner: dict[str, Array]) -> Iterator[Array]:
+    """Yields in the grid's order: one layout of `outer` at a time, and within it many of `inner` at once."""
+    shape = tuple(map(len, inner.values()))
+    first = {key: float(values[0]) for key, values in inner.items()}
+    sampled_at = None
+    for choice in itertools.product(*(values.tolist() for values in outer.values())):
+        layout = changed(settings, dict(zip(outer, choice, strict=True)) | first)
+        place = [layout["site"][key] for key in ("latitude", "longitude", "altitude_m")]
+        if place != sampled_at:
+            samples, sampled_at = weather.samples(layout), place
+        if not inner:
+            yield np.array([poa_kwh_m2(layout, samples)])
+            continue
+        for start in range(0, math.prod(shape), _BATCH):
+            indices = np.unravel_index(np.arange(start, min(start + _BATCH, math.prod(shape))), shape)
+            yield fast_axis.yields(layout, samples, {key: inner[key][i] for key, i in zip(inner, indices, strict=True)})
 
 
 def _checked_values(key: str, given: ArrayLike) -> Array:

@@ -7,9 +7,9 @@ import numpy as np
 from host_sim.config import Settings
 from host_sim.errors import InputError
 from host_sim.reference.arrays import DAY_S, HOUR_S, Array, month_day, ratio
-from host_sim.reference.scene import Readings
-from host_sim.reference.sun import sun_vectors
+from host_sim.reference.sun import extraterrestrial, sun_vectors
 from host_sim.weather import checks
+from host_sim.weather.base import completed
 from host_sim.weather.gaps import fill_gaps
 from host_sim.weather.options import STAMP_SHIFTS, Options
 from host_sim.weather.record import Record
@@ -22,22 +22,24 @@ _LONGEST_STEP_S = 3 * HOUR_S
 
 
 def assemble(record: Record, label: str, settings: Settings, options: Options) -> Series:
+    checks.clean_values(record)
     if "ghi" not in record.columns and not {"dni", "dhi"} <= record.columns.keys():
-        raise InputError(f"{record.source} has no ghi column; it needs ghi in W/m², or else both dni and dhi.")
+        raise InputError(
+            f"{record.source} has no ghi column with values in it; it needs ghi in W/m², or else both dni and dhi."
+        )
     step_s = record.step_s()
     if step_s > _LONGEST_STEP_S:
         raise InputError(
             f"{record.source} has a row every {step_s / HOUR_S:g} hours; give rows at most 3 hours apart, "
             "or twelve monthly means."
         )
-    checks.clean_values(record)
     centres_s, typical = _centres_s(record, step_s, settings, options)
     first_s, columns = _on_even_steps(record, centres_s, step_s)
     times_s = first_s + step_s * np.arange(len(next(iter(columns.values()))))
     cos_zenith = sun_vectors(settings, times_s)[2]
     checks.check_against_sun(record, settings, times_s, cos_zenith, columns)
     record.warnings += fill_gaps(record.source, times_s, cos_zenith, columns, options.allow_gaps)
-    rows = _readings(columns, np.maximum(cos_zenith, 0))
+    rows = completed(columns, cos_zenith, extraterrestrial(times_s))
     series = Series(label, first_s - step_s / 2, step_s, rows, typical, split="dni" in columns or "dhi" in columns)
     series.date_from(settings)
     series.warnings = record.warnings
@@ -112,17 +114,3 @@ def _on_even_steps(record: Record, centres_s: Array, step_s: float) -> tuple[flo
         counts = np.bincount(index, ~np.isnan(values))
         columns[name] = np.where(counts > 0, ratio(np.bincount(index, np.nan_to_num(values)), counts), np.nan)
     return float(times_s[0]), columns
-
-
-def _readings(columns: dict[str, Array], up: Array) -> Readings:
-    """All three irradiances from any two. With GHI alone, the series splits it later, for each instant's own sun."""
-    ghi, dni, dhi = (columns.get(name) for name in ("ghi", "dni", "dhi"))
-    if ghi is None:
-        ghi = columns["dhi"] + columns["dni"] * up
-    if dhi is None:
-        dhi = ghi if dni is None else np.maximum(ghi - dni * up, 0)
-    if dni is None:
-        # Near the horizon the division would magnify the sensors' errors, so that light is taken as diffuse.
-        dhi = np.where(up > 0.05, dhi, ghi)
-        dni = np.clip(ratio(ghi - dhi, up), 0, checks.BRIGHTEST_BEAM_W_M2)
-    return Readings(ghi, dni, dhi, columns.get("wind_m_s", np.full(len(ghi), np.nan)))

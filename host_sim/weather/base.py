@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from host_sim.config import Settings
-from host_sim.reference.arrays import DAY_S, Array, month_index
-from host_sim.reference.scene import Readings, Scene, scene_at
+from host_sim.reference.arrays import DAY_S, Array, month_index, ratio
+from host_sim.reference.scene import Readings, Scene, scene_at, split_ghi
 from host_sim.reference.sun import mean_solar_s
 
 # Weather without a year of its own is placed in this one, which is not a leap year.
@@ -77,3 +77,19 @@ def closed_readings(dni: Array, dhi: Array, sun: Array) -> Readings:
     day = sun[2] > 0
     dni, dhi = np.where(day, dni, 0.0), np.where(day, dhi, 0.0)
     return Readings(dhi + dni * np.maximum(sun[2], 0), dni, dhi, np.full(len(dni), np.nan))
+
+
+def completed(columns: dict[str, Array], cos_zenith: Array, dni_extra: Array) -> Readings:
+    """Readings from any two of ghi, dni and dhi, or from ghi alone."""
+    up = np.maximum(cos_zenith, 0)
+    ghi = columns["ghi"] if "ghi" in columns else columns["dhi"] + columns["dni"] * up
+    if "dni" in columns:
+        dni = columns["dni"]
+        dhi = columns["dhi"] if "dhi" in columns else np.maximum(ghi - dni * up, 0)
+    elif "dhi" in columns:
+        # Near the horizon the division would magnify every error, so that light is taken as diffuse.
+        dni = np.clip(ratio(ghi - columns["dhi"], up), 0, dni_extra) * (up > 0.05)
+        dhi = ghi - dni * up
+    else:
+        dni, dhi = split_ghi(ghi, cos_zenith, dni_extra)
+    return Readings(ghi, dni, dhi, columns.get("wind_m_s", np.full(len(ghi), np.nan)))

@@ -11,7 +11,6 @@ from host_sim.weather.record import Record
 from host_sim.weather.series import utc_text
 from host_sim.weather.timing import lag_s, night_share
 
-BRIGHTEST_BEAM_W_M2 = 1415.0
 # The edge of a cloud can lift GHI well above the solar constant for a minute.
 _BRIGHTEST_W_M2 = 2200.0
 _FAR_KM = 100

@@ -4,7 +4,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import DAY_S, HOUR_S, Array, month_index, ratio
-from host_sim.reference.scene import Readings
+from host_sim.reference.scene import Readings, scene_of
 from host_sim.reference.sun import extraterrestrial, mean_solar_s, solar_s, sun_vectors
 from host_sim.weather.base import (
     MEAN_DAYS,
@@ -13,7 +13,9 @@ from host_sim.weather.base import (
     Samples,
     Weather,
     closed_readings,
+    completed,
     day_times_s,
+    lit_samples,
     sample_days,
 )
 from host_sim.weather.spread import spread
@@ -29,12 +31,7 @@ def top_of_atmosphere_kwh_m2_day(settings: Settings) -> Array:
     return level.reshape(12, -1).mean(axis=1) * 24 / 1000
 
 
-class _Climate(Weather):
-    def samples(self, settings: Settings) -> Samples:
-        return sample_days(settings, self, MEAN_DAYS, MONTH_DAYS, _STEP_S)
-
-
-class MonthlyMeans(_Climate):
+class MonthlyMeans(Weather):
     """Daily totals in kWh/m², spread as by Collares-Pereira and Rabl (Solar Energy 22, 1979)."""
 
     def __init__(self, label: str, ghi_kwh_m2_day: Array, dhi_kwh_m2_day: Array | None = None) -> None:
@@ -61,6 +58,9 @@ class MonthlyMeans(_Climate):
         diffuse = np.minimum(ratio(mean_dhi, whole_up.mean(axis=1))[day], total)
         return closed_readings(total - diffuse, diffuse * up, sun)
 
+    def samples(self, settings: Settings) -> Samples:
+        return sample_days(settings, self, MEAN_DAYS, MONTH_DAYS, _STEP_S)
+
 
 def _midday_weight(settings: Settings, times_s: Array, sunset: Array) -> Array:
     """How much clearer the air is at midday than at either end of the day: the paper's a + b cos(ω)."""
@@ -75,7 +75,7 @@ def _diffuse_share(clearness: Array, sunset: Array) -> Array:
     return np.clip(0.775 + 0.347 * longer - (0.505 + 0.261 * longer) * np.cos(2 * (clearness - 0.9)), 0, 1)
 
 
-class MonthByHour(_Climate):
+class MonthByHour(Weather):
     """Mean W/m² on the level, 12 × 24, by month and by the solar hour that begins at each index."""
 
     def __init__(self, label: str, ghi: Array, dhi: Array | None) -> None:
@@ -89,3 +89,12 @@ class MonthByHour(_Climate):
         cell = month_index(sundial_s), (hours % 24).astype(int)[row]
         dhi = None if self._dhi is None else self._dhi[cell]
         return spread(settings, times_s, sun, starts_s, HOUR_S, self._ghi[cell], dhi)
+
+    def samples(self, settings: Settings) -> Samples:
+        """Each hour with the sun of its middle, as for any other hourly file."""
+        mean_s = day_times_s(settings, TYPICAL_START_S // DAY_S + MEAN_DAYS - 1, HOUR_S).ravel()
+        times_s = mean_s - (solar_s(settings, mean_s) - mean_solar_s(settings, mean_s))
+        sun = sun_vectors(settings, times_s)
+        columns = {"ghi": self._ghi.ravel()} | ({} if self._dhi is None else {"dhi": self._dhi.ravel()})
+        scene = scene_of(settings, times_s, sun, completed(columns, sun[2], extraterrestrial(times_s)))
+        return lit_samples(settings, scene, np.repeat(MONTH_DAYS, 24).astype(float), 365.0)

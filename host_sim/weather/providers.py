@@ -15,16 +15,10 @@ from host_sim.weather.base import TYPICAL_YEAR
 from host_sim.weather.record import Record
 
 _COLUMNS = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "wind_speed": "wind_m_s"}
-# pvlib's readers want these names in the provider's own letter case.
-_SPELLINGS = {
-    name.lower(): name
-    for name in (
-        *("Date (MM/DD/YYYY)", "Time (HH:MM)", "GHI (W/m^2)", "DNI (W/m^2)", "DHI (W/m^2)", "Wspd (m/s)"),
-        *("time(UTC)", "G(h)", "Gb(n)", "Gd(h)", "WS10m"),
-        *("Local Time Zone", "Time Zone", "Latitude", "Longitude", "Elevation"),
-        *("Year", "Month", "Day", "Hour", "Minute", "GHI", "DNI", "DHI", "Wind Speed"),
-    )
-}
+# The columns that pvlib is given, as each provider spells them.
+_TMY3 = ("Date (MM/DD/YYYY)", "Time (HH:MM)", "GHI (W/m^2)", "DNI (W/m^2)", "DHI (W/m^2)", "Wspd (m/s)")
+_PVGIS = ("time(UTC)", "G(h)", "Gb(n)", "Gd(h)", "WS10m")
+_NSRDB = ("Year", "Month", "Day", "Hour", "Minute", "GHI", "DNI", "DHI", "Wind Speed")
 _PVGIS_LAG = re.compile(r"irradiance.time.offset[^:\n]*:\s*(-?\d+(?:[.,]\d+)?)", re.IGNORECASE)
 
 
@@ -52,16 +46,30 @@ def read_provider(source: str, text: str) -> Record | None:
     return None
 
 
-def _tidy(source: str, text: str) -> list[str]:
-    """The lines as the provider wrote them, whatever a spreadsheet has since done to them."""
-    rows = [[cell.strip() for cell in row] for _, row in split_rows(source, text, find_delimiter(text))]
-    mark = decimal_mark(cell for row in rows[:200] for cell in row)
-    rows[:20] = [[_SPELLINGS.get(cell.lower(), cell) for cell in row] for row in rows[:20]]
-    if mark == ",":
-        rows = [[plain_number(cell, mark) if "," in cell else cell for cell in row] for row in rows]
-    # pvlib splits the first line at every comma, quoted or not.
-    rows[0] = [cell.replace(",", " ") for cell in rows[0]]
-    return [",".join(cell.replace(",", "" if mark == "." else " ") for cell in row) for row in rows]
+def _tidy(source: str, text: str) -> list[list[str]]:
+    """The cells as the provider wrote them, whatever a spreadsheet has since done to them."""
+    rows = [row for _, row in split_rows(source, text, find_delimiter(text))]
+    mark = decimal_mark(cell for row in rows[20:200] for cell in row)
+    # pvlib splits some lines at every comma, quoted or not.
+    return [[plain_number(c.strip(), mark).replace(",", " ") if "," in c else c.strip() for c in row] for row in rows]
+
+
+def _table(rows: list[list[str]], names: tuple[str, ...]) -> list[str]:
+    """The header and the data as lines, with only the named columns. The first name is that of a date or a year."""
+    lowered = [[cell.lower() for cell in row] for row in rows[:100]]
+    top = next((index for index, row in enumerate(lowered) if names[0].lower() in row), None)
+    if top is None:
+        raise KeyError(names[0])
+    header = lowered[top]
+    kept = {name: header.index(name.lower()) for name in names if name.lower() in header}
+    lines = [",".join(kept)]
+    for row in rows[top + 1 :]:
+        cells = [row[index] if index < len(row) else "" for index in kept.values()]
+        if cells[0][:1].isdigit():
+            if len(row) > len(header):
+                raise ValueError(f"the row for {cells[0]} has more cells than the header")
+            lines.append(",".join(cell or "nan" for cell in cells))
+    return lines
 
 
 def _record(source: str, data: Any, offset_h: float, stamps: str, place: dict[str, Any]) -> Record:
@@ -75,7 +83,8 @@ def _record(source: str, data: Any, offset_h: float, stamps: str, place: dict[st
 def _tmy3(source: str, text: str) -> Record:
     from pvlib.iotools import read_tmy3
 
-    lines = _tidy(source, text)
+    rows = _tidy(source, text)
+    lines = [",".join(rows[0]), *_table(rows, _TMY3)]
     # Left in a leap year, pvlib moves the last hour of 28 February on by a day.
     year = TYPICAL_YEAR if len(lines) == 8762 else None
     data, meta = read_tmy3(io.StringIO("\n".join(lines)), coerce_year=year)
@@ -87,7 +96,7 @@ def _tmy3(source: str, text: str) -> Record:
 def _epw(source: str, text: str) -> Record:
     from pvlib.iotools import read_epw
 
-    lines = _tidy(source, text)
+    lines = [",".join(row) for row in _tidy(source, text)]
     # pvlib takes exactly eight header lines and 35 fields; older files have fewer fields.
     body = [line + "," * (34 - line.count(",")) for line in lines[1:] if re.match(r"\d+,", line)]
     data, meta = read_epw(io.StringIO("\n".join([lines[0], *["," * 34] * 7, *body])))
@@ -116,11 +125,9 @@ def _apply_pvgis_lag(record: Record, text: str) -> Record:
 def _pvgis_csv(source: str, text: str) -> Record:
     from pvlib.iotools import read_pvgis_tmy
 
-    rows = _tidy(source, text)
-    header = next((row for row in rows if row.startswith("time(UTC)")), None)
-    if header is None:
+    if "time(utc)" not in text[:5000].lower():
         raise InputError(f"{source} is a PVGIS file, but not a typical year; download the site's TMY instead.")
-    body = [row for row in rows if re.match(r"\d{8}:\d{4},", row)]
+    header, *body = _table(_tidy(source, text), _PVGIS)
     if len(body) != 8760:
         raise ValueError(f"it has {len(body)} of a year's 8760 rows")
     # In a comma-separated file a decimal comma splits these lines, so they are taken from the text.
@@ -146,12 +153,12 @@ def nsrdb_stamps(clock_s: Array) -> str:
 def _nsrdb(source: str, text: str) -> Record:
     from pvlib.iotools import read_nsrdb_psm4
 
-    lines = _tidy(source, text)
-    meta = dict(zip(lines[0].split(","), lines[1].split(","), strict=False))
+    rows = _tidy(source, text)
+    meta = dict(zip(map(str.lower, rows[0]), rows[1], strict=False))
     # pvlib wants whole hours and metres here, which India's files and some older ones do not have.
-    head = ["Latitude,Longitude,Time Zone,Local Time Zone,Elevation", f"{meta['Latitude']},{meta['Longitude']},0,0,0"]
-    data, place = read_nsrdb_psm4(io.StringIO("\n".join([*head, *lines[2:]])))
-    record = _record(source, data, float(meta["Time Zone"]), "middle", place)
+    head = ["Latitude,Longitude,Time Zone,Local Time Zone,Elevation", f"{meta['latitude']},{meta['longitude']},0,0,0"]
+    data, place = read_nsrdb_psm4(io.StringIO("\n".join([*head, *_table(rows, _NSRDB)])))
+    record = _record(source, data, float(meta["time zone"]), "middle", place)
     record.stamps = nsrdb_stamps(record.clock_s)
     return record
 
@@ -160,7 +167,7 @@ def _nsrdb(source: str, text: str) -> Record:
 _FORMATS: tuple[tuple[str, str, Callable[[str, str], Record]], ...] = (
     ("a PVGIS typical year in JSON", r"\A\s*\{", _pvgis_json),
     ("an EPW file", r"^[ \"]*location[ \"]*[,;\t|](?=[\s\S]*^\W*data periods)", _epw),
-    ("a TMY3 file", r"^[ \"]*\d+[ \"]*[,;\t|].*\n\W*date \(mm/dd/yyyy\)", _tmy3),
+    ("a TMY3 file", r"^[ \"]*\d+[ \"]*[,;\t|](?=[\s\S]{0,3000}date \(mm/dd/yyyy\))", _tmy3),
     ("a PVGIS typical year", r"^[ \"]*latitude \(decimal degrees\)", _pvgis_csv),
     ("an NSRDB file", r"^[ \"]*source[ \"]*[,;\t|].*latitude.*time zone", _nsrdb),
 )

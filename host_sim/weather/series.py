@@ -7,8 +7,8 @@ import numpy as np
 from host_sim.config import Settings
 from host_sim.errors import InputError
 from host_sim.reference.arrays import DAY_S, HOUR_S, Array, day_of_year, month_day
-from host_sim.reference.scene import Readings, scene_of, split_ghi
-from host_sim.reference.sun import extraterrestrial, mean_solar_s, sun_vectors
+from host_sim.reference.scene import Readings, scene_of
+from host_sim.reference.sun import mean_solar_s, sun_vectors
 from host_sim.weather.base import TYPICAL_START_S, Samples, Weather, lit_samples
 from host_sim.weather.spread import spread
 
@@ -67,9 +67,6 @@ class Series(Weather):
         times_s = self.centres_s[lit]
         sun = sun_vectors(settings, times_s)
         rows = Readings(*(column[lit] for column in self.rows))
-        if not self.split:
-            dni, dhi = split_ghi(rows.ghi, sun[2], extraterrestrial(times_s))
-            rows = rows._replace(dni=dni, dhi=dhi)
         hours = np.full(len(times_s), self.step_s / HOUR_S)
         return lit_samples(settings, scene_of(settings, times_s, sun, rows), hours, len(lit) * self.step_s / DAY_S)
 

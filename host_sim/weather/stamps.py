@@ -15,6 +15,7 @@ PART_NAMES = ("year", "month", "day", "hour", "minute")
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _EPOCH = datetime.datetime(1970, 1, 1)
+_SPREADSHEET_1970 = 25569
 _TYPED = re.compile(
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-./ ]+(?P<b>\d{1,2}|[a-z]{3,9})[-./, ]+(?P<c>\d{1,4})\.?"
     r"(?:[t, ]+(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
@@ -36,6 +37,8 @@ def read_stamps(table: Table, date_order: str | None) -> tuple[Array, Array | fl
     cells = table.text(name)
     if re.fullmatch(r"\d{9,10}(\.\d*)?|\d{13}", cells[0]):
         return _from_unix(table, name), 0.0
+    if re.fullmatch(r"[2-7]\d{4}([.,]\d*)?", cells[0]):
+        return _from_serial_days(table, name), None
     if name != "date" and "date" in table and re.match(r"\d\d?[:.]\d\d(?![./]\d{4})", cells[0]):
         cells = np.strings.add(np.strings.add(table.text("date"), " "), cells)
     clock_s, offset_s = _from_text(table, name, cells.tolist(), date_order)
@@ -52,6 +55,14 @@ def _from_unix(table: Table, name: str) -> Array:
     if (wrong := (times_s < 1e8) | (times_s > 1e10)).any():
         raise table.error(int(wrong.argmax()), name, "which is not a Unix time like the rows above")
     return times_s
+
+
+def _from_serial_days(table: Table, name: str) -> Array:
+    """A spreadsheet's dates, saved as plain numbers."""
+    days = table.numbers(name)
+    if (wrong := (days < 20000) | (days >= 80000)).any():
+        raise table.error(int(wrong.argmax()), name, "which is not a spreadsheet's date like the rows above")
+    return np.round((days - _SPREADSHEET_1970) * DAY_S)
 
 
 def _from_parts(table: Table) -> Array:

@@ -1,0 +1,1 @@
+"""Recompute the four papers' figures with the product: `python -m tools.papers`."""
