@@ -83,7 +83,7 @@ def _axis_azimuth(question: _Question) -> Design:
     # An axis that is the same from either end is searched only round the end that the configuration names.
     reach = 90 if not mount["axis_tilt_deg"] and mount["min_deg"] == -mount["max_deg"] else 180
     centre = 180 if 90 <= mount["axis_azimuth_deg"] <= 270 else 0
-    headings = np.arange(centre - reach, centre + reach, 1.0)
+    headings = np.arange(centre - reach, centre + reach + 1, 1.0)
     yields = question.along(key, headings % 360)
     best = float(headings[yields.argmax()] % 360)
     losses = {}

@@ -28,7 +28,7 @@ KEYS = (
     *("rows.width_m", "rows.pitch_m", "rows.spacing_m"),
 )
 # Layouts times samples in one step: small enough for the cache, and long enough for threads to share the interpreter.
-_BLOCK = 100_000
+_BLOCK = 70_000
 _TINY = np.float32(1e-12)
 # Stands for the tangent of a right angle.
 _HUGE = np.float32(1e6)
@@ -142,9 +142,9 @@ class _Across:
             east = self.signed_x < 0
             self.low, self.high = np.where(east, -self.high, self.low), np.where(east, -self.low, self.high)
         self._square = self.x * self.x + self.z * self.z
-        length = np.sqrt(self._square)
-        self.gap = np.minimum(np.abs(layouts.to_gap @ sky.sun), length) if in_rows else length
-        self.free = self.gap >= length
+        self.length = np.sqrt(self._square)
+        # Behind the hill there is no shade to avoid: adding 1 opens the gap to the sun's whole length.
+        self.gap = np.minimum(np.abs(layouts.to_gap @ sky.sun) + ~self.visible, self.length) if in_rows else self.length
 
     def clear_ends(self) -> tuple[Array, Array]:
         """The sun's angle less acos(−gap), and less acos(gap)."""
@@ -171,15 +171,19 @@ def _optimal(layouts: _Layouts, sky: _Sky, in_rows: bool) -> Array:
     """The better of two angles: the gradient's, and the best for diffuse light alone."""
     view = _Across(layouts, sky, in_rows)
     far, near = view.clear_ends()
-    free = view.free | ~view.visible
-    np.copyto(far, -_HUGE, where=free)
-    np.copyto(near, _HUGE, where=free)
+    steeper_gains = sky.upward[0] < 0
+    # Otherwise the best angle lies between the sun's and level, and the rest of the circle can be ignored.
+    whole_circle = steeper_gains or np.min(view.low) < -1.001
+    if whole_circle:
+        unshaded = view.gap >= view.length
+        np.copyto(far, -_HUGE, where=unshaded)
+        np.copyto(near, _HUGE, where=unshaded)
     low, high = np.clip(far, view.low, view.high), np.clip(near, view.low, view.high)
     x, z = view.direct * view.x, view.direct * view.z + view.upward
     gradient = x / _positive(np.sqrt(x * x + z * z) + z)
-    diffuse = np.clip(0.0, low, high) if sky.upward[0] >= 0 else np.maximum(-low, high)
-    most = np.maximum(view.received(np.clip(gradient, low, high)), view.upward * _cos(diffuse))
-    if sky.upward[0] < 0 or np.min(view.low) < -1.001:
-        # A gradient that points below the horizon can be nearer the low end, the other way round the circle.
+    diffuse = np.maximum(-low, high) if steeper_gains else np.minimum(np.clip(low, 0, _HUGE), high)
+    most = np.maximum(view.received(np.minimum(np.maximum(gradient, low), high)), view.upward * _cos(diffuse))
+    if whole_circle:
+        # A gradient that points below the horizon can be nearer the low end, the other way round.
         most = np.maximum(most, view.received(low))
     return most.sum(axis=1)
