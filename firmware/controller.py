@@ -221,7 +221,7 @@ class Controller:
         """Where an axis ideally is in the present mode, or None if it should stay put."""
         if not self.mode:
             return None
-        _, action, key, _ = states.ROWS[self.mode]
+        _, action, key = states.ROWS[self.mode]
         if action == states.FOLLOW:
             return self.planner.ideal(index, self.now_s)
         if self.mode == states.MANUAL:

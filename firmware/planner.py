@@ -22,7 +22,7 @@ _PERIOD_S = const(60)
 # Time for a step to get under way.
 _LEAD_S = const(3)
 # A change of more than this in a minute is a leap, not a drift: go to where it ends.
-_LEAP = radians(6)
+_LEAP = radians(20)
 _AT_LIMIT = radians(0.15)
 _DAWN_SPARE_S = const(300)
 

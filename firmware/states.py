@@ -13,26 +13,26 @@ REPORT = const(3)  # Only names what an axis is busy with; the next state down s
 OBEY = const(4)  # Does what a person says.
 FOLLOW = const(5)  # Does what the planner says.
 
-# Name, action, the key of its angle, and when it holds.
+# Name, action, and the key of its angle. The manual's diagram is drawn from these lines, comments included.
 TABLE = (
-    ("emergency_stop", OFF, "", "stop switch or `stop`"),
-    ("locked_out", OFF, "", "`lock`"),
-    ("safe_stop", OFF, "", "calibration or orders lost"),
-    ("wind_stow", SHELTER, "wind_deg", "gust, or silent wind sensor"),
-    ("hail_stow", SHELTER, "hail_deg", "`stow hail`"),
-    ("flood_stow", SHELTER, "flood_deg", "`stow flood`"),
-    ("battery_stow", SHELTER, "wind_deg", "low battery"),
-    ("snow_stow", PARK, "snow_deg", "`stow snow`"),
-    ("cleaning_stow", PARK, "cleaning_deg", "`stow cleaning`"),
-    ("calibrating", OBEY, "", "`calibrate`"),
-    ("fault", REPORT, "", "drive fault"),
-    ("homing", REPORT, "", "position in doubt"),
-    ("manual_stow", PARK, "wind_deg", "`stow` or stow button"),
-    ("manual", OBEY, "", "`move` or a button"),
-    ("clock_stow", PARK, "wind_deg", "clock unset or jumped"),
-    ("night", FOLLOW, "", "sun down"),
-    ("dawn", FOLLOW, "", "sunrise near"),
-    ("tracking", FOLLOW, "", "sun up"),
+    ("emergency_stop", OFF, ""),  # stop switch or `stop`
+    ("locked_out", OFF, ""),  # `lock`
+    ("safe_stop", OFF, ""),  # calibration or orders lost
+    ("wind_stow", SHELTER, "wind_deg"),  # gust, or silent wind sensor
+    ("hail_stow", SHELTER, "hail_deg"),  # `stow hail`
+    ("flood_stow", SHELTER, "flood_deg"),  # `stow flood`
+    ("battery_stow", SHELTER, "wind_deg"),  # low battery
+    ("snow_stow", PARK, "snow_deg"),  # `stow snow`
+    ("cleaning_stow", PARK, "cleaning_deg"),  # `stow cleaning`
+    ("calibrating", OBEY, ""),  # `calibrate`
+    ("fault", REPORT, ""),  # drive fault
+    ("homing", REPORT, ""),  # position in doubt
+    ("manual_stow", PARK, "wind_deg"),  # `stow` or stow button
+    ("manual", OBEY, ""),  # `move` or a button
+    ("clock_stow", PARK, "wind_deg"),  # clock unset or jumped
+    ("night", FOLLOW, ""),  # sun down
+    ("dawn", FOLLOW, ""),  # sunrise near
+    ("tracking", FOLLOW, ""),  # sun up
 )
 NAMES = tuple([row[0] for row in TABLE])
 

@@ -60,7 +60,7 @@ class Connection:
         silences = 0
         for _ in range(_NOISY_TRIES):
             self._serial.write(request)
-            reply = self._await_reply()
+            reply = self._await_reply(request)
             if reply and reply[0] != "garbled":
                 return reply
             self.retries += 1
@@ -69,9 +69,11 @@ class Connection:
                 break
         raise SunslewError(self._why_no_reply())
 
-    def _await_reply(self) -> list[Any] | None:
+    def _await_reply(self, request: bytes) -> list[Any] | None:
         deadline_s = time.monotonic() + self._patience_s
         while time.monotonic() < deadline_s:
+            if self._received.startswith(request[:-1]) or self._received.endswith(request[:-1]):
+                raise SunslewError(f"{self.label} only echoes, as MicroPython's prompt does; run sunslew flash.")
             line, newline, rest = self._received.partition(b"\n")
             if not newline:
                 more = self._serial.read(1)
@@ -95,8 +97,6 @@ class Connection:
 
     def _why_no_reply(self) -> str:
         heard = (self._noise + self._received).decode(errors="replace")
-        if ">>>" in heard or "\n... " in heard:
-            return f"{self.label} is at MicroPython's prompt and is not running sunslew; run sunslew flash."
         if heard.strip():
             last_line = heard.strip().splitlines()[-1][:80]
             return f"{self.label} gave no valid reply (it last sent {last_line!r}); check the cable and the port."

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from host_sim.config.key import Derived, Key, Settings, Table, choice, flag
-from host_sim.config.mounts import travel_deg
+from host_sim.config.mounts import KINDS, travel_deg
 from host_sim.errors import InputError
 
 INCREMENTAL = ("pulse", "quadrature")
@@ -97,8 +98,12 @@ def _check(settings: Settings, name: str) -> None:
         )
     if drive["feedback"] in INCLINOMETERS and name == "drive" and _turns_about_the_vertical(settings):
         raise InputError(f"{name}.feedback cannot be an inclinometer, which does not sense a turn about a steep axis.")
+    low_deg, high_deg = travel_deg(settings)[name]
+    switches_deg = (low_deg - drive["limit_margin_deg"], high_deg + drive["limit_margin_deg"])
     if drive["kind"] == "linear":
-        _check_triangle(settings, name)
+        _check_triangle(drive, name, *switches_deg)
+    if check_reach := getattr(KINDS[settings["mount"]["kind"]], "check_reach", None):
+        check_reach(settings, *switches_deg)
 
 
 def _turns_about_the_vertical(settings: Settings) -> bool:
@@ -107,10 +112,7 @@ def _turns_about_the_vertical(settings: Settings) -> bool:
     return "axis_azimuth_deg" not in mount or max(map(abs, tilts_deg)) > 70
 
 
-def _check_triangle(settings: Settings, name: str) -> None:
-    drive = settings[name]
-    low_deg, high_deg = travel_deg(settings)[name]
-    low_deg, high_deg = low_deg - drive["limit_margin_deg"], high_deg + drive["limit_margin_deg"]
+def _check_triangle(drive: dict[str, Any], name: str, low_deg: float, high_deg: float) -> None:
     side = math.copysign(1, (low_deg + high_deg) / 2 + drive["offset_deg"])
     for angle_deg in (low_deg, high_deg):
         opening_deg = side * (angle_deg + drive["offset_deg"])

@@ -1,5 +1,7 @@
 """The files that go on a board: compiled firmware, the configuration, `boot.py` and `main.py`."""
 
+import functools
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,6 +20,13 @@ from host_sim.flashing.boards import Board
 from host_sim.flashing.wiring import off_levels, wire
 
 PACKAGES = ("firmware", "shared_math")
+# Folders of the firmware that are installed only with a certain table.
+_OPTIONAL = {"modbus": "modbus", "mqtt": "mqtt", "net": "wifi"}
+
+# Lines that do nothing on a board but take its RAM: what is there for the type checker, and CPython's `const`.
+_LAPTOP_ONLY = re.compile(
+    r"^TYPE_CHECKING = False\nif TYPE_CHECKING:\n(?:(?: .*)?\n)+|^from shared_math.const .*\n", re.M
+)
 
 # These two import nothing of sunslew's until they must, so that they hold whatever state an install was left in.
 _BOOT = """\
@@ -53,20 +62,24 @@ def bundle(settings: Settings, board: Board) -> dict[str, bytes]:
     # Both copies, so that damage to one falls back to this configuration and not to an older one.
     config = encode(1, stored)
     boot = _BOOT.format(levels=off_levels(settings, stored["pins"]))
-    return {"boot.py": boot.encode(), "main.py": _MAIN.encode(), **compiled(), "config.a": config, "config.b": config}
+    unused = tuple(f"firmware/{folder}/" for folder, table in _OPTIONAL.items() if table not in settings)
+    modules = {path: code for path, code in compiled().items() if not path.startswith(unused)}
+    return {"boot.py": boot.encode(), "main.py": _MAIN.encode(), **modules, "config.a": config, "config.b": config}
 
 
+@functools.cache
 def compiled() -> dict[str, bytes]:
-    """Bytecode only, which every chip runs."""
+    """Bytecode only, which every chip runs. Line numbers and file names are left out, because they would stay in RAM."""
     files = {}
     mpy_cross.fix_perms()
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "module.mpy"
+        stripped, output = Path(folder) / "module.py", Path(folder) / "module.mpy"
         for package in (firmware, shared_math):
             root = Path(str(package.__file__)).parent
             for source in sorted(root.rglob("*.py")):
                 name = source.relative_to(root.parent)
-                command = [mpy_cross.mpy_cross, "-s", source.name, "-o", str(output), str(source)]
+                stripped.write_text(_LAPTOP_ONLY.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
+                command = [mpy_cross.mpy_cross, "-O3", "-s", "", "-o", str(output), str(stripped)]
                 result = subprocess.run(command, capture_output=True, text=True, check=False)
                 if result.returncode:
                     raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")

@@ -1,6 +1,7 @@
 """MicroPython's raw REPL, through mpremote."""
 
 import ast
+import base64
 import contextlib
 import io
 import time
@@ -12,6 +13,8 @@ from mpremote.transport_serial import SerialTransport
 
 from host_sim.errors import SunslewError
 from host_sim.ports import open_port
+
+_CHUNK_BYTES = 1536
 
 
 class NoPromptError(SunslewError):
@@ -31,12 +34,17 @@ class Repl:
         return ast.literal_eval(printed.decode().strip()) if printed.strip() else None
 
     def write(self, path: str, data: bytes) -> None:
-        self._transport.fs_writefile(path, data, chunk_size=2048)
+        # mpremote's own fs_writefile sends a bytes literal, which is twice as long as base64 and takes twice the time.
+        code = f"from binascii import a2b_base64\nf=open({path!r},'wb')\n"
+        for at in range(0, max(1, len(data)), _CHUNK_BYTES):
+            code += f"f.write(a2b_base64({base64.b64encode(data[at : at + _CHUNK_BYTES])!r}))\n"
+            self.run(code + ("f.close()" if at + _CHUNK_BYTES >= len(data) else ""))
+            code = ""
 
     def reset(self) -> None:
         # The pause lets the acknowledgement out before USB drops.
         self._transport.exec_raw_no_follow("import machine,time\ntime.sleep_ms(20)\nmachine.reset()")
-        time.sleep(self._patience_s / 2)
+        time.sleep(self._patience_s / 3)
 
 
 @contextlib.contextmanager
@@ -63,7 +71,7 @@ def _enter(transport: SerialTransport, port: str, patience_s: float) -> None:
     for _ in range(4):
         with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
             transport.serial.write(b"\x03")
-            time.sleep(patience_s / 5)
+            time.sleep(patience_s / 8)
             transport.enter_raw_repl(soft_reset=False, timeout_overall=patience_s)
             transport.serial.timeout = 10 * patience_s
             return

@@ -5,9 +5,11 @@ import io
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#8a8f98"
@@ -23,8 +25,11 @@ th { border-bottom: 1px solid #c5ccd6 } img { width: 100% }
 """
 
 
-def new_plot(rows: int = 1, row_height_in: float = 3.0) -> tuple[Figure, list[Axes]]:
+def new_plot(rows: int = 1, row_height_in: float = 3.0) -> "tuple[Figure, list[Axes]]":
     """A figure of plots that share their x axis, drawn without a display."""
+    # Here, because a page with no such plot should not wait for matplotlib to load.
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(10.4, rows * row_height_in), layout="constrained")
     plots = list(figure.subplots(rows, 1, sharex=True, squeeze=False)[:, 0])
     for plot in plots:
@@ -54,7 +59,7 @@ class Page:
         body = "".join(_row("td", row) for row in rows)
         self._parts.append(f"<table>{_row('th', headings)}{body}</table>")
 
-    def plot(self, figure: Figure, description: str) -> None:
+    def plot(self, figure: "Figure", description: str) -> None:
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
         data = base64.b64encode(image.getvalue()).decode()

@@ -163,6 +163,8 @@ class _Across:
 def _astronomical(layouts: _Layouts, sky: _Sky, in_rows: bool) -> Array:
     view = _Across(layouts, sky, in_rows)
     tracking = view.received(np.clip(view.clear_ends()[1], view.low, view.high))
+    if not in_rows:
+        return tracking.sum(axis=1)
     resting = view.upward * _cos(np.clip(layouts.cross_slope, layouts.low, layouts.high))
     return np.where(view.visible, tracking, resting).sum(axis=1)
 

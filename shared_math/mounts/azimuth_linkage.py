@@ -29,7 +29,10 @@ def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[flo
         # and stops an overcast sky, under which the halves tie, from sending the platform to and fro.
         low, high = out[1], out[2]
         if low < 0 < high and -low == high:
-            low, high = (0.0, high) if out[0] > 0 else (low, 0.0)
+            if out[0] > 0:
+                low = 0.0
+            else:
+                high = 0.0
         out[0] = maximise(_merit, geometry, sky, low, high)
 
 

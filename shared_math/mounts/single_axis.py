@@ -32,24 +32,26 @@ def setup(settings: dict) -> list[float]:
     off_fall_line = heading - radians(terrain["aspect_deg"])
     gradient = tan(radians(terrain["slope_deg"]))
     given_deg = mount["axis_tilt_deg"]
-    tilt = atan(gradient * cos(off_fall_line)) if given_deg is None else radians(given_deg)
-    cross_gradient = gradient * sin(off_fall_line) * cos(tilt)
-    offsets = _setup_offsets(settings.get("rows"), cross_gradient, cos(tilt))
+    ground_tilt = atan(gradient * cos(off_fall_line))
+    tilt = ground_tilt if given_deg is None else radians(given_deg)
+    rise = gradient * sin(off_fall_line)
+    offsets = _setup_offsets(settings.get("rows"), rise, cos(tilt), cos(ground_tilt))
     across = [cos(heading), -sin(heading)]
     facing = [sin(tilt) * sin(heading), sin(tilt) * cos(heading), cos(tilt)]
     limits = [radians(mount["min_deg"]), radians(mount["max_deg"])]
-    return across + facing + limits + [-atan(cross_gradient), len(offsets) // 2] + offsets
+    return across + facing + limits + [-atan(rise * cos(tilt)), len(offsets) // 2] + offsets
 
 
-def _setup_offsets(rows: "dict | None", cross_gradient: float, upright: float) -> list[float]:
+def _setup_offsets(rows: "dict | None", rise: float, upright: float, ground_upright: float) -> list[float]:
+    """`rise` is the ground's gradient across the axis, towards the side that a positive angle faces."""
     if not rows:
         return []
     width_m, pitch_m = rows["width_m"], rows["pitch_m"]
     if rows["spacing_m"]:
-        pitch_m = rows["spacing_m"] / sqrt(1 + cross_gradient * cross_gradient)
+        pitch_m = rows["spacing_m"] / sqrt(1 + (rise * ground_upright) ** 2)
     if pitch_m:
         # On one plane both neighbours leave the same gap.
-        return [pitch_m / width_m, pitch_m * cross_gradient / width_m]
+        return [pitch_m / width_m, pitch_m * rise * upright / width_m]
     offsets = []
     for side, sign in (("plus", 1), ("minus", -1)):
         if rows[side + "_pitch_m"]:

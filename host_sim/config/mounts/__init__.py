@@ -6,6 +6,7 @@ A module gives:
     BACKTRACKS  whether `[rows]` applies
     WIND_DEG    the default wind stow angle of its last axis, which is the one that stows
     check       (optional) refuses values that do not fit together
+    check_reach (optional) refuses a structure that cannot turn between the two angles of its limit switches
 """
 
 import importlib

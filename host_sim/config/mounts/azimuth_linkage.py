@@ -22,16 +22,16 @@ BACKTRACKS = False
 # The platform cannot lie flat; it is flattest at noon.
 WIND_DEG = 0.0
 
-# The default of drive.limit_margin_deg. That table is read after this one.
-_MARGIN_DEG = 2
 # Beyond this, the rod carries nearly four times the force that it passes on.
 _BINDING_DEG = 75
 
 
 def check(settings: Settings) -> None:
     check_seasons(settings, "season_heights_mm")
+
+
+def check_reach(settings: Settings, low_deg: float, high_deg: float) -> None:
     mount = settings["mount"]
-    low_deg, high_deg = mount["min_deg"] - _MARGIN_DEG, mount["max_deg"] + _MARGIN_DEG
     # Closure, elevation and pressure angle are each at their worst at an end of the travel or at a quarter turn.
     azimuths_deg = [low_deg, high_deg, *(a for a in (0, 90, -90, 180, -180) if low_deg < a < high_deg)]
     heights = [("height_mm", mount["height_mm"]), *(("season_heights_mm", h) for h in mount["season_heights_mm"] or [])]

@@ -77,7 +77,8 @@ class Axis:
         # Turning from the sun towards level, the row is clear from `near`, through edge-on, to `far`.
         side = np.where(sun_angle < 0, -1, 1)
         near, far = sun_angle - side * np.arccos(gap), sun_angle - side * np.arccos(-gap)
-        angle = np.clip(np.where(visible, near, self.cross_slope), *limits)
+        # Behind the hill, rows wait where backtracking will begin; a lone tracker keeps facing the sun, as in pvlib.
+        angle = np.clip(np.where(visible | (not self.neighbours()), near, self.cross_slope), *limits)
         if light is None:
             return np.degrees(angle)
         free = ~visible | (gap >= 1)

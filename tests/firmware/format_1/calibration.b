@@ -1,0 +1,1 @@
+6ab51ace 1 2 {"drive": {"made_for": "slew pulse", "motor_reversed": false, "feedback_reversed": false, "low_deg": -61.5, "low_counts": -200, "high_deg": 61.5, "high_counts": 7180}}

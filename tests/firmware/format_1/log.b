@@ -1,0 +1,1 @@
+0ee39d70 1 4 [[9668, 0, "start power"], [9668, 0, "state homing"], [9668, 7, "start power"], [9668, 7, "state homing"], [9668, 320, "state night"], [9668, 32400, "state manual"]]

@@ -1,0 +1,1 @@
+2d058568 1 6 {"hand_set": {"key": "axis_tilt_deg", "value": 20.0, "configured": null}, "gale": false, "manual_deg": [12.5], "states": ["locked_out", "manual"]}

@@ -1,0 +1,1 @@
+28156e72 1 42 {"drive": {"made_for": "slew pulse", "angle_mdeg": 12500, "doubt_mdeg": 0, "heat_s": 151, "homed_day": 9668}}

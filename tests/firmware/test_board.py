@@ -1,0 +1,255 @@
+"""The board's loop and start-up, on a stand-in chip."""
+
+import datetime
+import json
+import random
+
+import pytest
+
+from firmware.bench.files import RamFiles
+from firmware.frames import REQUEST, pack, unpack
+from firmware.store import Record
+from host_sim.flashing.boards import load_board
+from host_sim.flashing.bundle import board_settings, bundle
+from host_sim.plant.plant import Plant
+from host_sim.scenario import event
+from host_sim.simulation.loop import Simulation
+from host_sim.targets.local import LocalTarget
+from tests.standins import chip as standin
+from tests.standins.parts import Ds3231, rmc
+from tests.standins.wiring import PinTarget
+from tests.support import MIDNIGHT_S, tracker
+
+MORNING = datetime.datetime(2026, 6, 21, 9)
+
+
+@pytest.mark.parametrize(
+    ("board", "drive"),
+    [
+        ("pico", {"motor": "pwm_dir", "feedback": "pulse"}),
+        ("pico", {"motor": "dual_pwm", "feedback": "quadrature", "kind": "linear", "limits": "builtin"}),
+        ("pico2", {"motor": "relay", "relay_active_low": True, "feedback": "lis3dh", "motor_reversed": True}),
+        ("esp32", {"motor": "stepper", "feedback": "pulse"}),
+        ("esp32", {"motor": "dual_pwm", "feedback": "adxl345", "limits": "none", "feedback_reversed": True}),
+        ("esp32-s3", {"motor": "relay", "feedback": "potentiometer", "kind": "linear"}),
+        ("esp32-s3", {"motor": "pwm_dir", "feedback": "quadrature", "feedback_reversed": True}),
+    ],
+)
+def test_the_real_drivers_and_the_fast_path_agree(monkeypatch, board, drive):
+    """Homing, tracking and a gale, once through pins and once without."""
+    settings, start_s = tracker(drive=drive, tracking={"strategy": "astronomical"}), MIDNIGHT_S + 9 * 3600
+    runs = []
+    for target in (PinTarget(monkeypatch, board, start_s), LocalTarget()):
+        plant = Plant(settings, start_s, angles_deg=[-55])
+        simulation = Simulation(settings, target, plant, lambda _: (700, 3), [event(start_s + 300, "wind", 22)])
+        seen = []
+        for until_s in (299, 400):
+            simulation.run_until(1000 * until_s)
+            seen += [simulation.state, plant.axes[0].train.angle_deg(), target.call("status")["angle_deg"]]
+        assert plant.violations == []
+        runs.append(seen)
+    assert runs[0] == pytest.approx(runs[1], abs=0.9)
+    assert runs[0][3:] == pytest.approx(["wind_stow", -30, -30], abs=0.9)
+
+
+class Board:
+    """A Pico with its limit switches wired and no motor, so that it is forever trying to home."""
+
+    def __init__(self, monkeypatch, **tables):
+        self.chip = standin.install(monkeypatch)
+        self.settings = board_settings(tracker(**tables), load_board("pico"))
+        self.chip.inputs |= {10: 0, 11: 0}
+        self.chip.millivolts |= {28: 1500, 26: 200}
+        self.files = RamFiles()
+
+    def start(self):
+        from firmware.board.runtime import Runtime
+
+        self.runtime = Runtime(self.settings, self.files, "power")
+        return self
+
+    def run(self, ms, turning=True):
+        """Returns the longest time between two steps of the controller."""
+        end_us, longest_us = self.chip.now_us + 1000 * ms, 0
+        while self.chip.now_us < end_us:
+            if turning and self.chip.outputs[2]:
+                self.chip.hold(8, self.chip.now_us // 100_000 % 2)
+            fed_us = self.chip.fed_us
+            self.runtime.poll()
+            self.chip.advance(1)
+            longest_us = max(longest_us, self.chip.now_us - fed_us)
+        return longest_us / 1000
+
+    def ask(self, *request):
+        self.chip.printed.clear()
+        self.chip.typed += pack(REQUEST, self.chip.now_us, request)
+        self.run(900)
+        return unpack(bytes(self.chip.printed).strip())[1][1]
+
+
+def test_it_never_prints_unasked(monkeypatch):
+    board = Board(monkeypatch).start()
+    board.run(3000)
+    assert board.chip.outputs[2] and not board.chip.printed
+
+
+@pytest.mark.parametrize("flood", [b"status\n", b"x", b"log\nhelp\n", b"@1 [\n"])
+@pytest.mark.parametrize("room", [10**9, 100], ids=["read", "unread"])
+def test_a_flood_does_not_starve_the_servo(monkeypatch, flood, room):
+    board = Board(monkeypatch).start()
+    board.run(1000)
+    board.chip.typed += flood * 20000
+    board.chip.room = room
+    assert board.run(3000) < 270
+    assert board.chip.outputs[2] and board.runtime.controller.faults & 0xFF == 0
+
+
+def test_a_hung_loop_drops_the_motor_and_starves_the_watchdog(monkeypatch):
+    board = Board(monkeypatch).start()
+    board.run(1000)
+    fed_us = board.chip.fed_us
+    assert board.chip.outputs[2]
+    for _ in range(10):
+        board.chip.advance(100)
+    assert (board.chip.outputs[2], board.chip.fed_us) == (0, fed_us)
+
+
+def test_on_the_bench_the_real_motor_stays_off_and_silence_ends_it(monkeypatch):
+    board = Board(monkeypatch).start()
+    board.run(1000)
+    board.ask("bench")
+    board.chip.history.clear()
+    stored = dict(board.files.contents)
+    text = json.dumps(tracker())
+    for offset in range(0, len(text), 150):
+        board.ask("settings", offset, text[offset : offset + 150])
+    board.ask("begin", False), board.ask("boot")
+    duties = [board.ask("step", [600 * n, 9668, 100, 200, 0, 24000, 0, 0, 0, 900], False)[1] for n in range(3)]
+    assert duties[-1][0] < 0
+    assert not any(outputs[2] for outputs in board.chip.history) and board.files.contents == stored
+    board.run(61000)
+    assert board.chip.outputs[2]
+
+
+def test_the_time_comes_from_the_ds3231_and_goes_to_it(monkeypatch):
+    board = Board(monkeypatch)
+    part = board.chip.i2c[0x68] = Ds3231(board.chip, MORNING)
+    assert board.start().ask("status")["time"] == "2026-06-21T09:00:00Z"
+    assert board.ask("console", "time 2038-01-19T03:14:08Z") == "ok"
+    assert abs(part.now() - datetime.datetime(2038, 1, 19, 3, 14, 8)).total_seconds() < 2
+    part.set(MORNING)
+    board.run(61000)
+    assert "clock_jump" in [fault["name"] for fault in board.ask("status")["faults"]]
+
+
+def test_the_time_comes_from_a_gps(monkeypatch):
+    board = Board(monkeypatch, sensors={"clock": "gps"}).start()
+    assert board.ask("status")["time"] is None
+    board.chip.uarts[0].arrive(rmc(MORNING) + rmc(MORNING + datetime.timedelta(seconds=1)))
+    board.run(300)
+    assert board.ask("status")["time"].startswith("2026-06-21T09:00:0")
+
+
+def test_noise_from_a_gps_sets_no_time_and_stalls_nothing(monkeypatch):
+    board, chance = Board(monkeypatch, sensors={"clock": "gps"}).start(), random.Random(1)
+    for _ in range(40):
+        board.chip.uarts[0].arrive(bytes(chance.choices(b"$GPRMC,*A0123456789\r\n\x00\xff", k=900)))
+        assert board.run(200) < 270
+    assert board.ask("status")["time"] is None
+
+
+def test_a_board_with_no_protocols_imports_none(monkeypatch):
+    loaded = []
+    monkeypatch.setattr(
+        "builtins.__import__", lambda name, *rest, real=__import__: loaded.append(name) or real(name, *rest)
+    )
+    Board(monkeypatch).start().run(500)
+    assert "firmware.drivers.pulse" in loaded
+    assert not [
+        name for name in loaded if any(word in name for word in ("modbus", "mqtt", ".net", "wifi", "stepper", "bench"))
+    ]
+
+
+@pytest.fixture
+def installed(monkeypatch, tmp_path):
+    """A board with its stored files in a folder. Calling it runs boot.py and main.py until the chip resets."""
+    board = Board(monkeypatch)
+    monkeypatch.chdir(tmp_path)
+    files = bundle(tracker(), load_board("pico"))
+    for name in ("config.a", "config.b"):
+        (tmp_path / name).write_bytes(files[name])
+
+    def boot():
+        for name in ("boot.py", "main.py"):
+            exec(files[name], {})
+
+    board.boot = boot
+    return board
+
+
+def fail_once_moving(monkeypatch, chip, error):
+    from firmware.controller import Controller
+
+    def step(self, readings, real=Controller.step):
+        if chip.outputs[2]:
+            raise error
+        return real(self, readings)
+
+    monkeypatch.setattr(Controller, "step", step)
+
+
+def test_ctrl_c_leaves_the_motor_off(installed, monkeypatch):
+    fail_once_moving(monkeypatch, installed.chip, KeyboardInterrupt())
+    with pytest.raises(KeyboardInterrupt):
+        installed.boot()
+    assert (installed.chip.outputs[2], installed.chip.pwm_hz) == (0, {})
+
+
+def halted_reply(board):
+    board.chip.fed_us = None
+    board.chip.history.clear()
+    board.chip.typed += b"move 10\nstatus\nclear\n"
+    with pytest.raises(standin.ResetError):
+        board.boot()
+    assert board.chip.fed_us is None and not any(outputs[2] for outputs in board.chip.history)
+    return board.chip.printed.decode()
+
+
+def test_a_crash_loop_ends_with_the_motor_off_and_the_console_alive(installed, monkeypatch):
+    fail_once_moving(monkeypatch, installed.chip, ZeroDivisionError("boom"))
+    for hard in (False, False, True):
+        with pytest.raises(standin.ResetError) as reset:
+            installed.boot()
+        assert (reset.value.hard, installed.chip.outputs[2]) == (hard, 0)
+    installed.chip.reset_cause = 3
+    reply = halted_reply(installed)
+    assert "ZeroDivisionError boom" in reply and "error: halted" in reply and "ok halted" in reply
+    # It was cleared, so it tries again.
+    with pytest.raises(standin.ResetError) as reset:
+        installed.boot()
+    assert not reset.value.hard
+
+
+def test_watchdog_resets_count_as_crashes(installed, monkeypatch):
+    fail_once_moving(monkeypatch, installed.chip, standin.ResetError(hard=True))
+    for _ in range(3):
+        with pytest.raises(standin.ResetError):
+            installed.boot()
+        installed.chip.reset_cause = 3
+    assert "the control loop hung" in halted_reply(installed)
+
+
+def test_a_damaged_configuration_falls_back_to_its_copy_and_then_to_a_safe_stop(installed, tmp_path):
+    from firmware.board.files import FlashFiles
+
+    (tmp_path / "config.a").write_bytes(b"")
+    assert Record(FlashFiles(), "config").load()["site"]["latitude"] == 38
+    (tmp_path / "config.b").unlink()
+    assert "run sunslew flash" in halted_reply(installed)
+
+
+def test_a_maintenance_boot_arms_no_watchdog_and_stops_a_running_pwm(installed, tmp_path):
+    (tmp_path / "maintenance").touch()
+    standin.PWM(standin.Pin(2), 18000, 40000)
+    installed.boot()
+    assert (installed.chip.outputs[2], installed.chip.fed_us) == (0, None)

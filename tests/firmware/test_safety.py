@@ -1,0 +1,200 @@
+"""Stows and faults, beyond what the bench suite and the field cases cover."""
+
+import pytest
+
+from firmware import faults, states
+from firmware.retry import WAITS_S
+from tests.support import Day
+
+
+def test_each_stow_gives_way_only_to_a_more_important_one():
+    day = Day().until(10)
+    ladder = [
+        ("command", "move -10", "manual", -10),
+        ("command", "stow cleaning", "cleaning_stow", 30),
+        ("command", "stow snow", "snow_stow", 60),
+        ("battery", 21, "battery_stow", 30),
+        ("command", "stow flood", "flood_stow", 0),
+        ("command", "stow hail", "hail_stow", 60),
+        ("wind", 25, "wind_stow", 30),
+        ("command", "stop", "emergency_stop", 30),
+    ]
+    for index, (kind, value, state, angle_deg) in enumerate(ladder):
+        day.happen(kind, value).wait(300)
+        assert (day.state, abs(day.angle_deg)) == (state, pytest.approx(abs(angle_deg), abs=0.3))
+        for lesser in ladder[:index]:
+            assert day.happen(*lesser[:2]).wait(5).state == state
+    assert not day.violations
+
+
+def test_the_wind_must_stay_below_the_release_for_the_whole_hold():
+    day = Day().until(10).happen("wind", 14, 600).wait(300)
+    assert day.state == "tracking"
+    assert day.happen("wind", 18, 3).wait(2).state == "wind_stow"
+    assert day.wait(298 + 590).state == "wind_stow"
+    assert day.happen("wind", 14, 3).wait(595).state == "wind_stow"
+    assert day.wait(15).state == "tracking"
+
+
+@pytest.mark.parametrize(("side", "hour", "angle_deg"), [("nearest", 9, -30), ("nearest", 15, 30), ("fixed", 9, 30)])
+def test_the_side_of_a_wind_stow(side, hour, angle_deg):
+    day = Day(stow={"wind_side": side}).until(hour).happen("wind", 25).wait(240)
+    assert day.angle_deg == pytest.approx(angle_deg, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"), [("command", "move 5"), ("clock_lost", None), ("command", "calibrate start"), ("button", "west")]
+)
+def test_wind_acts_in_every_state(kind, value):
+    day = Day().until(10).happen(kind, value, 9999).wait(20).happen("wind", 25)
+    assert day.wait(1).state == "wind_stow"
+    assert abs(day.wait(900).angle_deg) == pytest.approx(30, abs=0.3)
+    assert not day.violations
+
+
+def test_a_platform_lies_flat_for_wind_without_turning():
+    day = Day(mount={"kind": "dual_axis"}).until(8)
+    azimuth_deg = day.plant.axes[0].train.angle_deg()
+    day.happen("wind", 25).wait(200)
+    assert [axis.train.angle_deg() for axis in day.plant.axes] == pytest.approx([azimuth_deg, 0], abs=1)
+
+
+def test_a_wind_stow_outlasts_a_power_cut():
+    day = Day().until(10).happen("wind", 25, 60).wait(100).happen("power_cut", for_s=10)
+    assert day.wait(400).state == "wind_stow"
+
+
+def test_a_fed_wind_can_start_a_stow_but_not_end_one():
+    day = Day().until(10)
+    day.command("wind 30"), day.command("wind 1")
+    assert day.wait(1).state == "wind_stow"
+    day.happen("wind", 25)
+    for _ in range(20):
+        day.command("wind 0")
+        assert day.wait(60).state == "wind_stow"
+
+
+def test_a_fed_wind_that_goes_stale_means_stow():
+    day = Day(sensors={"wind": "fed"}).until(10).happen("wind_sensor_lost", for_s=600)
+    assert day.wait(100).state == "tracking"
+    assert (day.wait(25).state, day.faults) == ("wind_stow", ["wind_sensor"])
+    assert day.wait(560).state == "tracking"
+
+
+def test_without_feedback_a_gale_is_still_met_by_dead_reckoning():
+    day = Day().until(7).happen("feedback_lost").wait(30).happen("wind", 22).wait(180)
+    assert (day.faults, day.angle_deg) == (["feedback_lost"], pytest.approx(-30, abs=5))
+    assert not day.violations
+
+
+def test_a_jam_is_retried_a_bounded_number_of_times_and_then_waits_for_clear():
+    day = Day().until(8).happen("jam", for_s=23 * 3600)
+    starts = day.axis.starts
+    day.until(32)
+    assert day.axis.starts - starts == 1 + len(WAITS_S)
+    assert (day.state, day.status["axes"][0]["needs_clear"]) == ("fault", True)
+    day.command("clear")
+    assert day.wait(900).state == "tracking"
+
+
+def test_a_gale_retries_even_a_jam_that_has_been_given_up():
+    day = Day().until(6).happen("jam", for_s=12 * 3600).until(18.5)
+    assert day.status["axes"][0]["needs_clear"]
+    assert abs(day.happen("wind", 25).wait(400).angle_deg) == pytest.approx(30, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("drive", "kind", "value", "name"),
+    [
+        ({}, "jam", None, "stall"),
+        ({"current_sensor": False, "feedback": "potentiometer"}, "jam", None, "stall"),
+        ({"motor": "relay"}, "overload", 100, "overcurrent"),
+        ({}, "feedback_lost", None, "feedback_lost"),
+        ({"feedback": "lis3dh"}, "feedback_lost", None, "feedback_lost"),
+        ({"feedback": "quadrature"}, "feedback_reversed", None, "feedback_reversed"),
+        ({"feedback": "quadrature"}, "slip", 3, "drift"),
+        ({}, "slip", -3, "drift"),
+        ({}, "limit_stuck", "high", "limit_stuck"),
+        ({}, "wind_sensor_lost", None, "wind_sensor"),
+        ({}, "wind", 110, "wind_sensor"),
+        ({}, "irradiance_sensor_stuck", 0, "irradiance_sensor"),
+        ({}, "irradiance_sensor_stuck", 3000, "irradiance_sensor"),
+        ({}, "battery_sensor_lost", None, "battery_sensor"),
+        ({}, "clock_lost", None, "clock_unset"),
+        ({}, "clock_jump", 3600, "clock_jump"),
+    ],
+)
+def test_a_fault_is_named_logged_and_recovered_from(drive, kind, value, name):
+    day = Day(drive=drive, tracking={"strategy": "astronomical"}).until(10).happen(kind, value, 480)
+    assert name in {fault for _ in range(47) for fault in day.wait(10).faults}
+    assert f"fault {name}" in day.command("log")
+    if name == "feedback_reversed":
+        assert day.wait(900).status["axes"][0]["needs_clear"]
+        day.command("clear")
+    day.until(12)
+    assert (day.state, day.faults, day.violations) == ("tracking", [], set())
+    assert day.angle_deg == pytest.approx(0, abs=1.5)
+
+
+def test_a_dead_irradiance_sensor_means_astronomical_tracking():
+    assert Day().until(8).happen("irradiance_sensor_stuck", 0).until(9).angle_deg == pytest.approx(-41.5, abs=1.5)
+
+
+def test_a_dead_limit_switch_is_met_gently_and_the_other_is_used():
+    day = Day().happen("limit_dead", "low").until(10)
+    assert (day.state, day.violations) == ("tracking", set())
+    assert day.status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.2)
+
+
+def test_a_motor_wired_backwards_stops_at_the_wrong_switch():
+    day = Day()
+    day.axis._sign = -1
+    day.until(0.1)
+    assert (day.faults, day.violations) == (["limit_stuck"], set())
+
+
+def test_the_duty_limit_keeps_a_reserve_for_a_stow():
+    day = Day(drive={"run_limit_s": 400, "duty_percent": 10}).until(8)
+    for sign in (1, -1, 1):
+        day.command(f"move {60 * sign}")
+        day.wait(150)
+    assert "duty" in day.faults
+    day.happen("wind", 25).wait(150)
+    assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=0.3), set())
+
+
+def test_a_clock_that_jumped_is_not_believed_until_it_is_set():
+    day = Day().until(10).happen("clock_jump", 7200).until(13)
+    assert day.state == "clock_stow"
+    day.command("time 2026-06-21T13:00:00Z")
+    assert (day.wait(300).state, day.angle_deg) == ("tracking", pytest.approx(16, abs=1.5))
+
+
+def test_a_power_cut_unsets_the_boards_own_clock():
+    day = Day(sensors={"clock": "internal"}).until(10).happen("power_cut").wait(60)
+    assert (day.state, day.status["time"]) == ("clock_stow", None)
+
+
+def test_the_stop_switch_cuts_the_motor_at_once_and_stays_latched():
+    day = Day().until(10).happen("wind", 25).happen("command", "move 0").wait(1)
+    assert day.axis.duty
+    assert not day.happen("button", "stop", 5).wait(0.001).axis.duty
+    day.command("resume"), day.command("clear")
+    assert day.wait(600).state == "emergency_stop"
+    assert day.happen("button", "stow").wait(2).state == "wind_stow"
+
+
+def test_the_buttons():
+    day = Day().until(12).happen("button", "west", 20).wait(60)
+    assert (day.state, day.angle_deg) == ("manual", pytest.approx(9, abs=1.5))
+    assert day.happen("button", "east", 40).wait(60).angle_deg == pytest.approx(-9, abs=2)
+    assert (day.happen("button", "stow").wait(90).state, round(day.angle_deg)) == ("manual_stow", -30)
+    assert day.happen("button", "stow").wait(5).state == "tracking"
+
+
+def test_every_fault_has_a_sentence_and_every_state_a_modbus_code():
+    from firmware.modbus.layout import STATES
+
+    codes = {name.lower(): code for name, code in vars(faults).items() if name.isupper() and isinstance(code, int)}
+    assert {name: faults.described(code)[0][0] for name, code in codes.items()} == {name: name for name in codes}
+    assert set(STATES) == {"starting", *states.NAMES}

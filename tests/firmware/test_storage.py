@@ -1,0 +1,120 @@
+import zlib
+
+import pytest
+
+from firmware.bench.files import PowerCutError, RamFiles
+from firmware.controller import Controller
+from firmware.memory import LOG_ENTRIES
+from firmware.status import status
+from firmware.store import Record
+from tests.support import ROOT, Day
+
+
+def test_a_write_cut_at_any_byte_leaves_the_old_value_or_the_new():
+    for thousandths in range(0, 1001, 10):
+        for copies in (1, 2):
+            files = RamFiles()
+            record = Record(files, "x")
+            record.save({"n": 1}, copies), record.save({"n": 2}, copies)
+            files.tear = thousandths
+            with pytest.raises(PowerCutError):
+                record.save({"n": 3}, copies)
+            assert Record(files, "x").load() == {"n": 3 if thousandths == 1000 else 2}
+
+
+def test_every_flipped_bit_is_noticed():
+    files = RamFiles()
+    Record(files, "x").save({"angle": 12})
+    good = files.contents["x.a"]
+    for bit in range(8 * len(good)):
+        files.contents["x.a"] = (int.from_bytes(good) ^ 1 << bit).to_bytes(len(good))
+        assert Record(files, "x").load() is None
+
+
+def test_a_format_from_the_future_is_not_misread():
+    files = RamFiles()
+    files.contents["x.a"] = b"%08x " % zlib.crc32(b"2 1 {}") + b"2 1 {}"
+    assert Record(files, "x").load() is None
+
+
+def test_files_stored_in_format_1_open_whole():
+    """These files are as a board stored them. They are never regenerated: a new format must migrate them."""
+    files = RamFiles()
+    files.contents = {path.name: path.read_bytes() for path in (ROOT / "tests/firmware/format_1").iterdir()}
+    controller = Controller(Record(files, "config").load(), files)
+    controller.step([0, 9668, 36000, 200, 800, 24000, 0, 0, 0, 0])
+    report = status(controller)
+    assert (report["state"], report["angle_deg"], report["hand_set"]["value"]) == ("locked_out", 12.5, 20)
+    assert (report["axes"][0]["calibrated"], report["axes"][0]["trusted"], controller.axes[0].scale.span) == (
+        True,
+        True,
+        7380,
+    )
+    assert controller.orders.manual_deg == [12.5] and controller.memory.events[0] == [9668, 0, "start power"]
+
+
+def test_position_orders_and_log_survive_a_power_cut():
+    day = Day().until(10)
+    day.command("stow snow")
+    starts = day.wait(300).axis.starts
+    day.happen("power_cut", for_s=600).wait(900)
+    assert (day.state, day.axis.starts, day.status["angle_deg"]) == ("snow_stow", starts, pytest.approx(-60, abs=0.1))
+    assert day.command("log").count("state snow_stow") == 2
+
+
+def test_a_position_from_before_a_power_cut_is_checked_that_night():
+    day = Day().until(10).happen("power_cut", for_s=300).happen("slip", 1, 240).until(12)
+    assert day.angle_deg - day.status["angle_deg"] == pytest.approx(4, abs=0.3)
+    assert day.until(23).angle_deg == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize("slot", ["a", "b"])
+def test_a_damaged_position_is_found_again(slot):
+    day = Day().until(10)
+    day.target.bench.files.contents[f"position.{slot}"] = b"rubbish"
+    assert day.happen("power_cut").wait(5).state == "homing"
+    assert day.wait(600).status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.2)
+
+
+def test_damaged_orders_fall_back_to_their_copy_and_then_to_a_safe_stop():
+    day = Day().until(10)
+    day.command("lock")
+    contents = day.wait(5).target.bench.files.contents
+    contents["orders.b"] = b""
+    assert day.happen("power_cut").wait(5).state == "locked_out"
+    contents["orders.a"] = contents["orders.b"] = b""
+    for _ in range(2):
+        assert (day.happen("power_cut").wait(60).state, day.faults) == ("safe_stop", ["storage"])
+    day.command("clear")
+    assert day.wait(5).happen("power_cut").wait(600).state == "tracking"
+
+
+def test_flash_that_cannot_be_written_still_stows_and_leaves_no_stale_position(monkeypatch):
+    day = Day().until(9)
+    files = day.target.bench.files
+
+    def full(name, data):
+        raise OSError(28)
+
+    monkeypatch.setattr(files, "write", full)
+    day.happen("wind", 25).wait(200)
+    assert (round(day.angle_deg), day.faults) == (-30, ["storage"])
+    assert Record(files, "position").load() is None
+
+
+def test_nothing_is_written_while_a_motor_turns(monkeypatch):
+    day = Day(mount={"kind": "dual_axis"})
+    moving = []
+    monkeypatch.setattr(
+        RamFiles, "write", lambda *_: moving.append(any(axis.duty or axis.train.speed for axis in day.plant.axes))
+    )
+    day.until(9).happen("wind", 25, 60).happen("command", "stow hail").until(10)
+    assert len(moving) > 100 and not any(moving)
+
+
+def test_the_log_is_bounded_and_keeps_the_latest():
+    day = Day().until(1)
+    for _ in range(LOG_ENTRIES):
+        day.command("lock"), day.wait(6), day.command("unlock"), day.wait(6)
+    lines = day.happen("power_cut").wait(5).command("log").splitlines()
+    assert len(lines) == LOG_ENTRIES + 1 and "start power" in lines[-3] and lines[0] > "2026-06-21T01:04"
