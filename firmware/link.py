@@ -73,8 +73,11 @@ class Link:
         sequence, request = frame
         try:
             reply = ["ok", self._server.operate(request[0], request[1:])]
-        except (ValueError, TypeError, LookupError) as error:
-            reply = ["error", str(error) or "bad request"]
+        except ValueError as error:
+            reply = ["error", str(error)]
+        except Exception as error:
+            # Whatever a sound frame holds, it must not take the control loop down.
+            reply = ["error", "%s %s" % (type(error).__name__, error)]
         self._last_request = line
         self._last_reply = pack(REPLY, sequence, reply)
         return self._last_reply

@@ -108,7 +108,7 @@ def move(
     json: Json = False,
 ) -> None:
     """Go to an angle, and stay there until resume."""
-    _send(port, f"move {angle_deg:.2f} {'' if tilt_deg is None else f'{tilt_deg:.2f}'}", json)
+    _send(port, f"move {angle_deg:.2f}" + ("" if tilt_deg is None else f" {tilt_deg:.2f}"), json)
 
 
 def lock(port: Port = None, json: Json = False) -> None:

@@ -1,0 +1,161 @@
+import datetime
+import errno
+import json
+import struct
+import time
+import types
+
+import pytest
+import serial
+
+from host_sim.errors import InputError, SunslewError
+from host_sim.flashing import image
+from host_sim.flashing.boards import board_names, load_board
+from host_sim.flashing.install import flash
+from host_sim.flashing.wiring import off_levels, wire
+from host_sim.ports import pseudo_terminal
+from tests.standins.repl import ReplBoard
+from tests.support import ROOT, tracker
+
+CONFIG = ROOT / "examples/greensboro.toml"
+WIFI = {"ssid": "home", "ntp": False}
+
+
+@pytest.mark.parametrize("board", ["pico", "pico-w", "pico2", "esp32", "esp32-s3"])
+@pytest.mark.parametrize(
+    "tables",
+    [{}, {"modbus": {}}, {"drive": {"motor": "dual_pwm", "feedback": "quadrature"}, "sensors": {"clock": "gps"}}, {"drive": {"feedback": "lis3dh"}}],
+)
+def test_each_boards_default_pins_serve_the_usual_trackers(board, tables):
+    pins = wire(tracker(**tables), load_board(board))
+    assert {"motor_a", "limit_low", "anemometer"} <= set(pins) and board in board_names()
+
+
+@pytest.mark.parametrize(
+    ("board", "tables", "words"),
+    [
+        ("pico", {"pins": {"anemometer": 2}}, "pins.motor_a and pins.anemometer are both GPIO 2"),
+        ("pico", {"drive": {"feedback": "potentiometer"}}, "pins.potentiometer and pins.battery"),
+        ("pico", {"pins": {"motor_a": 25}}, "not free"),
+        ("pico", {"pins": {"battery": 22}}, "not an analogue input"),
+        ("pico", {"pins": {"rs485_rx": 1}, "modbus": {}}, "one UART"),
+        ("pico", {"pins": {"motor_b": 18}, "drive": {"motor": "dual_pwm"}}, "PWM slice"),
+        ("pico", {"wifi": WIFI}, "no Wi-Fi"),
+        ("pico", {"drive": {"counts_per_deg": 4000}}, "edges a second"),
+        ("pico-w", {"mqtt": {"host": "127.0.0.1"}}, "needs a [wifi]"),
+        ("esp32", {"pins": {"motor_a": 12}}, "strapping"),
+        ("esp32", {"pins": {"motor_a": 39}}, "input-only"),
+        ("esp32", {"pins": {"limit_low": 39}}, "no pull-up"),
+        ("esp32", {"pins": {"motor_a": 6}}, "not free"),
+        ("esp32", {"pins": {"battery": 27}, "wifi": WIFI}, "ADC2"),
+        ("esp32", {"mount": {"kind": "dual_axis"}}, "no default for pins.tilt_motor_a"),
+        ("esp32-s3", {"pins": {"motor_a": 46}}, "strapping"),
+        ("esp32-s3", {"pins": {"motor_a": 19}}, "not free"),
+    ],
+)
+def test_wiring_that_cannot_work_is_refused_before_a_port_is_opened(board, tables, words):
+    with pytest.raises(InputError) as refusal:
+        flash(tracker(**tables), load_board(board), "/nonexistent/port")
+    assert words in str(refusal.value)
+
+
+def test_adc2_is_fine_without_wifi_and_a_pico_takes_two_drives():
+    assert wire(tracker(pins={"battery": 27}), load_board("ESP32"))["battery"] == 27
+    settings = tracker(mount={"kind": "dual_axis"}, drive={"motor": "stepper"}, tilt_drive={"motor": "relay", "relay_active_low": True})
+    assert off_levels(settings, wire(settings, load_board("pico_w"))) == [(2, 0), (3, 0), (6, 1), (16, 1), (17, 1)]
+
+
+def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored(tmp_path, monkeypatch):
+    monkeypatch.setattr("mpremote.transport_serial.time.sleep", lambda seconds, real=time.sleep: real(min(seconds, 0.001)))
+    monkeypatch.setenv("TZ", "Asia/Tokyo")
+    board, pico = ReplBoard(tmp_path / "flash"), load_board("pico")
+    kept = {name: name.encode() for name in ("calibration.a", "position.b", "log.a", "orders.a")}
+    for name, data in kept.items():
+        (board.folder / name).write_bytes(data)
+    with board.plugged_in() as port:
+        board.runs_left = 30
+        with pytest.raises(SunslewError, match="run the same command again"):
+            flash(tracker(), pico, port, patience_s=0.5)
+        board.reset()
+        assert not board.watchdog_armed
+        board.runs_left = 10**9
+        first = flash(tracker(), pico, port, patience_s=0.5)
+        assert board.watchdog_armed
+        (board.folder / "firmware/servo.py").write_text("left by hand")
+        second = flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.5)
+    assert first["files_copied"] > 50 and second["files_copied"] == 2 and not board.written_under_watchdog
+    assert abs(datetime.datetime.fromisoformat(second["status"]["time"]).timestamp() - time.time()) < 30
+    assert board.tracker.simulation.target.bench.controller.settings["stow"]["wind_m_s"] == 15
+    assert {name: board.read(name) for name in kept} == kept and board.read("firmware/servo.py") is None
+    assert board.read("firmware/servo.mpy")[:3] == b"M\x06\x00"
+
+
+@pytest.mark.parametrize(
+    ("name", "found", "words"),
+    [
+        ("pico", {"version": (1, 19, 1)}, "micropython.org/download/RPI_PICO/"),
+        ("pico-w", {}, "correct --board"),
+        ("pico2", {}, "correct --board"),
+        ("esp32", {"platform": "esp32", "machine": "Generic ESP32S3 module with ESP32S3", "version": (1, 26, 0)}, "correct --board"),
+        ("esp32", {"platform": "esp32", "machine": "Generic ESP32 module with ESP32"}, "too old"),
+    ],
+)
+def test_the_wrong_board_or_version_is_left_untouched(tmp_path, name, found, words):
+    board = ReplBoard(tmp_path / "flash", **found)
+    with board.plugged_in() as port, pytest.raises(InputError, match=words):
+        flash(tracker(), load_board(name), port, patience_s=0.5)
+    assert list(board.folder.iterdir()) == []
+
+
+def test_a_blank_board_is_told_what_to_download():
+    with pseudo_terminal() as (_, port), pytest.raises(InputError, match=r"blank.*download/ESP32_GENERIC_S3/"):
+        flash(tracker(), load_board("esp32-s3"), port, patience_s=0.05)
+
+
+@pytest.mark.parametrize(("count", "words"), [(0, "No board was found"), (2, "choose one with --port")])
+def test_no_board_or_two(sunslew, monkeypatch, count, words):
+    ports = [types.SimpleNamespace(device=f"board{n}", vid=0x2E8A) for n in range(count)] + [types.SimpleNamespace(device="modem", vid=None)]
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
+    monkeypatch.setattr(image, "boot_drives", list)
+    for arguments in (("flash", CONFIG, "--board", "pico"), ("status",)):
+        status, _, err = sunslew(*arguments)
+        assert status == 2 and words in err
+
+
+def test_a_busy_missing_or_forbidden_port(sunslew, monkeypatch, tmp_path):
+    with pseudo_terminal() as (_, port), serial.Serial(port, exclusive=True):
+        assert "is busy" in sunslew("flash", CONFIG, "--board", "pico", "--port", port)[2]
+    assert "There is no port" in sunslew("status", "--port", tmp_path / "ttyACM9")[2]
+
+    def forbidden(*_, **__):
+        raise serial.SerialException(errno.EACCES, "could not open port")
+
+    monkeypatch.setattr(serial, "serial_for_url", forbidden)
+    assert "dialout" in sunslew("status", "--port", tmp_path / "ttyACM9")[2]
+
+
+def test_check_shows_the_wiring_without_a_board(sunslew):
+    assert json.loads(sunslew("flash", CONFIG, "--board", "esp32", "--check", "--json")[1])["motor_a"] == 25
+
+
+def test_a_uf2_image_goes_to_the_boot_drive_if_it_is_for_this_chip(tmp_path):
+    uf2 = tmp_path / "image.uf2"
+    uf2.write_bytes(struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0x2000, 0, 256, 0, 4, 0xE48BFF56).ljust(512, b"\0") * 4)
+    image.check_image(uf2, load_board("pico"))
+    for other in ("pico2", "esp32"):
+        with pytest.raises(InputError, match="is not an image for"):
+            image.check_image(uf2, load_board(other))
+    with pytest.raises(InputError, match="hold BOOTSEL"):
+        image.copy_uf2(uf2, tmp_path)
+    (tmp_path / "INFO_UF2.TXT").touch()
+    image.copy_uf2(uf2, tmp_path)
+    assert (tmp_path / "micropython.uf2").read_bytes() == uf2.read_bytes()
+
+
+def test_esptool_is_given_the_chip_and_offset_and_its_failure_is_a_sentence(tmp_path):
+    binary = tmp_path / "image.bin"
+    binary.write_bytes(b"\xe9".ljust(4096, b"\0"))
+    image.check_image(binary, load_board("esp32"))
+    # The real esptool, which gets as far as the port only if it has accepted the rest.
+    with pytest.raises(SunslewError, match=r"esptool failed \(.*port.*\); hold the BOOT button"):
+        image.write_with_esptool(binary, load_board("esp32"), str(tmp_path / "no-port"))

@@ -1,0 +1,283 @@
+"""The firmware's network code on real MicroPython, against a real broker. Everything is on loopback."""
+
+import contextlib
+import json
+import re
+import socket
+import struct
+import subprocess
+import threading
+import sys
+
+import pytest
+
+from firmware.net.broker import Broker as Client
+from firmware.net.ntp import instant_in
+from host_sim.certificates import with_certificate
+from host_sim.connection import Connection
+from host_sim.micropython_binary import micropython_command, micropython_environment
+from host_sim.ports import pseudo_terminal
+from host_sim.scenario import event
+from host_sim.targets.remote import RemoteTarget
+from tests.standins import chip as standin
+from tests.standins.broker import PASSWORD, USER, Broker, make_certificate
+from tests.support import MIDNIGHT_S, ROOT, eventually, resting_controller, served, tracker
+from tools.trials import clear_sky_run
+
+STATE, AVAILABILITY, COMMAND = (f"sunslew/tracker/{name}" for name in ("state", "availability", "command"))
+
+
+@pytest.fixture
+def broker(tmp_path):
+    started = Broker(tmp_path)
+    started.start()
+    yield started
+    started.kill()
+
+
+def mqtt_settings(port, **keys):
+    return tracker(mqtt={"host": "127.0.0.1", "port": port, "username": USER, "password": PASSWORD, **keys})
+
+
+@contextlib.contextmanager
+def udp_server(answer):
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+        server.settimeout(0.05)
+        stop = threading.Event()
+
+        def serve():
+            while not stop.is_set():
+                with contextlib.suppress(TimeoutError):
+                    question, sender = server.recvfrom(512)
+                    server.sendto(answer(question), sender)
+
+        thread = threading.Thread(target=serve)
+        thread.start()
+        try:
+            yield server.getsockname()[1]
+        finally:
+            stop.set()
+            thread.join()
+
+
+def loopback_name(question):
+    """An alias, and then its address."""
+    alias = b"\xc0\x0c\x00\x05\x00\x01\x00\x00\x00\x3c\x00\x03\x01x\x00"
+    address = b"\x01x\x00\x00\x01\x00\x01\x00\x00\x00\x3c\x00\x04\x7f\x00\x00\x01"
+    return question[:2] + b"\x81\x80\x00\x01\x00\x02" + question[8:] + alias + address
+
+
+def ntp_reply(question, unix_s=2_200_000_000, head=b"\x24\x02"):
+    return head + bytes(22) + question[40:48] + bytes(8) + struct.pack(">II", (unix_s + 2_208_988_800) % 2**32, 1)
+
+
+class Networked:
+    def __init__(self, simulation, process):
+        self.simulation, self.process = simulation, process
+        self.plant = simulation.plant
+
+    def wait(self, seconds):
+        self.simulation.run_until(self.plant.now_ms + 1000 * seconds)
+        return self.simulation.state
+
+    def link(self, name="mqtt"):
+        return self.simulation.target.call("status")["links"][name]
+
+
+@contextlib.contextmanager
+def on_micropython(settings, ntp_port=None):
+    with udp_server(loopback_name) as dns_port, pseudo_terminal() as (master, path), Connection(path) as connection:
+        options = {"mqtt": "mqtt" in settings and with_certificate(settings["mqtt"]), "dns_port": dns_port, "ntp_port": ntp_port}
+        command = [*micropython_command(), ROOT / "tests/standins/networked.py", json.dumps(options)]
+        with subprocess.Popen(command, stdin=master, stdout=master, env=micropython_environment()) as process:
+            try:
+                board = Networked(clear_sky_run(settings, RemoteTarget("micropython", connection), MIDNIGHT_S + 39600, 300), process)
+                board.wait(900)
+                yield board
+            finally:
+                process.kill()
+
+
+def test_home_assistant_sees_discovery_state_and_the_will_and_commands_a_stow(broker):
+    with broker.watched() as home, on_micropython(mqtt_settings(broker.port)) as board:
+        eventually(lambda: json.loads(home.seen.get(STATE, "{}")).get("state") == "tracking")
+        state = json.loads(home.seen[STATE])
+        assert (home.seen[AVAILABILITY], state["faults"], board.link()) == ("online", "ok", "ok")
+        assert state["angle_deg"] == pytest.approx(board.plant.axes[0].train.angle_deg(), abs=2)
+        configs = {topic: json.loads(text) for topic, text in home.seen.items() if topic.startswith("homeassistant/") and text}
+        check_discovery(configs, state)
+
+        button = configs["homeassistant/button/sunslew_tracker/stow/config"]
+        home.publish(COMMAND, "x" * 100_000), home.publish(COMMAND, "move 0")
+        home.publish(button["command_topic"], button["payload_press"])
+        eventually(lambda: board.wait(1) == "manual_stow")
+        board.wait(120)
+        assert abs(board.plant.axes[0].train.angle_deg()) == pytest.approx(30, abs=0.2)
+        eventually(lambda: json.loads(home.seen[STATE])["state"] == "manual_stow")
+        home.publish(COMMAND, "resume")
+        eventually(lambda: board.wait(1) == "tracking")
+        board.process.kill()
+        eventually(lambda: home.seen[AVAILABILITY] == "offline")
+        assert PASSWORD not in json.dumps(home.seen)
+
+
+def check_discovery(configs, state):
+    """The keys, device classes and units are those of Home Assistant's pages on MQTT sensors, binary sensors and buttons."""
+    common = {"name", "unique_id", "availability_topic", "device"}
+    reading = common | {"state_topic", "value_template"}
+    shapes = {
+        "sensor": (reading, {"device_class", "unit_of_measurement", "state_class"}),
+        "binary_sensor": (reading, {"device_class"}),
+        "button": (common | {"command_topic"}, {"payload_press"}),
+    }
+    units = {"wind_speed": "m/s", "irradiance": "W/m²", "voltage": "V", "problem": None}
+    for topic, config in configs.items():
+        needed, optional = shapes[re.fullmatch(r"homeassistant/(\w+)/[\w-]+/[\w-]+/config", topic, re.ASCII)[1]]
+        assert needed <= set(config) <= needed | optional
+        assert set(config["device"]) == {"identifiers", "name", "manufacturer", "model", "sw_version"}
+        assert "device_class" not in config or units[config["device_class"]] == config.get("unit_of_measurement")
+        if "state_topic" in config:
+            value = state[re.fullmatch(r"\{\{ value_json\.(\w+) \}\}", config["value_template"])[1]]
+            assert isinstance(value, float | int if "unit_of_measurement" in config else str)
+    assert len({config["unique_id"] for config in configs.values()}) == len(configs) == 10 and state["problem"] == "OFF"
+
+
+def test_a_retained_command_is_not_replayed(broker):
+    with broker.watched() as home:
+        home.publish(COMMAND, "stow", retain=True)
+        eventually(lambda: COMMAND in home.seen)
+        with on_micropython(mqtt_settings(broker.port)) as board:
+            eventually(lambda: STATE in home.seen)
+            home.publish(COMMAND, "stow cleaning")
+            eventually(lambda: board.wait(1) == "cleaning_stow")
+            home.publish(COMMAND, "resume cleaning")
+            eventually(lambda: board.wait(1) != "cleaning_stow")
+            assert board.wait(1) == "tracking"
+
+
+def assert_a_gale_stows_on_time(board):
+    board.simulation.schedule(event(board.plant.start_s + board.plant.now_ms / 1000, "wind", 25))
+    assert board.wait(1) == "wind_stow"
+    board.wait(60)
+    assert abs(board.plant.axes[0].train.angle_deg()) == pytest.approx(30, abs=0.2)
+    assert board.simulation.target.call("slowest") < 100 and board.plant.violations == []
+
+
+def test_with_the_broker_killed_a_gale_still_stows_and_it_reconnects(broker):
+    with on_micropython(mqtt_settings(broker.port)) as board:
+        eventually(lambda: board.link() == "ok")
+        broker.kill()
+        eventually(lambda: board.link().startswith("retrying"))
+        assert_a_gale_stows_on_time(board)
+        broker.start()
+        with broker.watched() as home:
+            eventually(lambda: json.loads(home.seen.get(STATE, "{}")).get("state") == "wind_stow")
+
+
+@pytest.mark.parametrize("greeting", [b"", b"\x20\x02\x00\x00"], ids=["from the start", "after its CONNACK"])
+def test_with_a_broker_that_accepts_and_is_silent_a_gale_still_stows(greeting):
+    with socket.create_server(("127.0.0.1", 0)) as server, on_micropython(mqtt_settings(server.getsockname()[1], keepalive_s=2)) as board:
+        with server.accept()[0] as peer:
+            peer.sendall(greeting)
+            assert_a_gale_stows_on_time(board)
+            eventually(lambda: board.link() == "retrying: no answer")
+
+
+def test_tls_verifies_the_brokers_certificate_and_name(broker, tmp_path):
+    stranger, _ = make_certificate(tmp_path, "stranger")
+    for host, ca_file, accepted in (("broker.test", broker.certificate, True), ("broker.test", stranger, False), ("other.test", broker.certificate, False)):
+        with on_micropython(mqtt_settings(broker.tls_port, host=host, ca_file=str(ca_file))) as board:
+            eventually(lambda: board.link() != "starting")
+            assert board.link() == "ok" if accepted else "certificate" in board.link()
+
+
+def test_a_wrong_password_is_reported_without_showing_it(broker):
+    with on_micropython(mqtt_settings(broker.port, password="wrong-secret")) as board:
+        eventually(lambda: board.link().startswith("retrying"))
+        told = json.dumps([board.simulation.target.call("status"), board.simulation.command("log")])
+        assert "secret" not in told and USER + '"' not in told
+
+
+@pytest.mark.parametrize("tls", [False, True])
+def test_a_served_controller_runs_the_same_client(broker, tls):
+    settings = mqtt_settings(broker.tls_port, ca_file=str(broker.certificate)) if tls else mqtt_settings(broker.port)
+    with broker.watched() as home, served(settings) as farm:
+        eventually(lambda: STATE in home.seen)
+        home.publish(COMMAND, "stow snow")
+        eventually(lambda: farm.trackers[0].simulation.state == "snow_stow")
+
+
+class Unreachable:
+    def __init__(self):
+        self.tries_ms = []
+
+    def stream(self, *_):
+        self.tries_ms.append(self.now_ms)
+        raise OSError("cannot connect")
+
+
+@pytest.mark.parametrize(("tls", "still", "expected_s"), [(False, False, [0, 1, 3, 7, 15, 31, 63, 127, 247, 367]), (True, False, [])])
+def test_it_backs_off_and_keeps_a_handshake_from_a_running_motor(tls, still, expected_s):
+    controller, _ = resting_controller()
+    controller.still, network = still, Unreachable()
+    client = Client(mqtt_settings(1)["mqtt"] | {"tls": tls}, controller, network)
+    for network.now_ms in range(0, 400_000, 100):
+        client.poll(network.now_ms)
+    assert network.tries_ms == [1000 * seconds for seconds in expected_s]
+
+
+def test_ntp_sets_the_clock_past_its_own_wrap_in_2036():
+    with udp_server(ntp_reply) as port, on_micropython(tracker(), ntp_port=port) as board:
+        eventually(lambda: board.link("ntp") == "ok")
+        assert board.simulation.target.call("command", "status")[1] == list(divmod(2_200_000_000 - 946_684_800, 86400))
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda q: ntp_reply(q)[:40],
+        lambda q: ntp_reply(bytes(48)),
+        lambda q: ntp_reply(q, head=b"\x23\x02"),
+        lambda q: ntp_reply(q, head=b"\xe4\x02"),
+        lambda q: ntp_reply(q, head=b"\x24\x00"),
+        lambda q: ntp_reply(q, unix_s=1_000_000_000),
+    ],
+    ids=["short", "not ours", "not a server", "unsynchronised", "kiss of death", "2001"],
+)
+def test_a_bad_ntp_reply_is_refused(spoil):
+    question = b"\x23" + bytes(39) + b"12345678"
+    with pytest.raises(ValueError):
+        instant_in(spoil(question), question)
+
+
+def test_the_radio_is_joined_only_at_rest_and_again_after_it_drops(monkeypatch):
+    standin.install(monkeypatch)
+    joins = []
+
+    class Station:
+        joined = False
+
+        def __init__(self, _):
+            self.active = self.disconnect = lambda *_: None
+            self.connect = lambda *given: joins.append(given)
+
+        def isconnected(self):
+            return Station.joined
+
+    monkeypatch.setitem(sys.modules, "network", type("network", (), {"WLAN": Station, "STA_IF": 0}))
+    from firmware.drivers.wifi import Wifi
+
+    controller, _ = resting_controller()
+    wifi = Wifi(tracker(wifi={"ssid": "home", "password": PASSWORD, "ntp": False}), controller)
+    controller.still = False
+    wifi.poll(0)
+    assert joins == []
+    controller.still = True
+    for now_ms in range(0, 31_000, 100):
+        wifi.poll(now_ms)
+    assert controller.links["wifi"].startswith("retrying: cannot join") and PASSWORD not in controller.links["wifi"]
+    wifi.poll(32_000)
+    Station.joined = True
+    wifi.poll(33_000)
+    assert (joins, controller.links["wifi"]) == ([("home", PASSWORD)] * 2, "ok")

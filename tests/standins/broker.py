@@ -1,0 +1,89 @@
+"""A real MQTT broker, amqtt, on loopback ports of its own choosing, and paho-mqtt to watch it."""
+
+import contextlib
+import datetime
+import ipaddress
+import json
+import socket
+import subprocess
+import sys
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from paho.mqtt.client import CallbackAPIVersion, Client
+from pwdlib import PasswordHash
+
+from tests.support import eventually
+
+USER, PASSWORD = "tracker", "hunter2"
+_RUN = """
+import asyncio, json, sys
+from amqtt.broker import Broker
+async def main():
+    await Broker(json.loads(sys.argv[1])).start()
+    print(flush=True)
+    await asyncio.sleep(600)
+asyncio.run(main())
+"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def make_certificate(folder, name):
+    """Self-signed, for broker.test. Returns the paths of the certificate and its key."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
+    subject = x509.Name.from_rfc4514_string("CN=broker.test")
+    day = datetime.timedelta(days=1)
+    names = x509.SubjectAlternativeName([x509.DNSName("broker.test"), x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
+    certificate = builder.add_extension(names, False).add_extension(x509.BasicConstraints(True, None), True).sign(key, hashes.SHA256())
+    paths = folder / f"{name}.pem", folder / f"{name}.key"
+    paths[0].write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
+    paths[1].write_bytes(key.private_bytes(serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()))
+    return paths
+
+
+class Broker:
+    def __init__(self, folder):
+        self.port, self.tls_port = free_port(), free_port()
+        self.certificate, key = make_certificate(folder, "broker")
+        (folder / "passwords").write_text(f"{USER}:{PasswordHash.recommended().hash(PASSWORD)}\n")
+        secure = {"ssl": True, "certfile": str(self.certificate), "keyfile": str(key)}
+        self._config = {
+            "listeners": {
+                "default": {"type": "tcp", "bind": f"127.0.0.1:{self.port}"},
+                "secure": {"type": "tcp", "bind": f"127.0.0.1:{self.tls_port}", **secure},
+            },
+            "plugins": {"amqtt.plugins.authentication.FileAuthPlugin": {"password_file": str(folder / "passwords")}},
+        }
+
+    def start(self):
+        command = [sys.executable, "-c", _RUN, json.dumps(self._config)]
+        self._process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        assert self._process.stdout.readline(), "the broker did not start"
+
+    def kill(self):
+        self._process.kill()
+        self._process.communicate()
+
+    @contextlib.contextmanager
+    def watched(self):
+        """Yields a client whose `seen` holds the last payload on each topic."""
+        client = Client(CallbackAPIVersion.VERSION2)
+        client.seen, subscribed = {}, []
+        client.username_pw_set(USER, PASSWORD)
+        client.on_connect = lambda *_: client.subscribe("#")
+        client.on_subscribe = lambda *_: subscribed.append(True)
+        client.on_message = lambda _, __, message: client.seen.update({message.topic: message.payload.decode()})
+        client.connect("127.0.0.1", self.port)
+        client.loop_start()
+        try:
+            eventually(lambda: subscribed)
+            yield client
+        finally:
+            client.disconnect()
+            client.loop_stop()
