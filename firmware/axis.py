@@ -209,11 +209,12 @@ class Axis:
         self.warnings = self.warnings & ~faults.DUTY if cool else self.warnings | faults.DUTY
         return cool
 
-    def go(self, target: int, creep: bool, blind: bool) -> bool:
+    def go(self, target: int, creep: bool, blind: bool, longest_ms: int = NEVER) -> bool:
         position, leg = self.servo.encoder.position, self.scale.about(LEG_DEG)
         if abs(target - position) > leg + leg // 4:
             target = position + (leg if target > position else -leg)
         self.position.before_move()
-        self.servo.go(target, self._heat_limit_ms(), creep, blind)
+        heat_ms = self.servo.heat_ms
+        self.servo.go(target, heat_ms + min(longest_ms, self._heat_limit_ms() - heat_ms), creep, blind)
         self._moved = True
         return True

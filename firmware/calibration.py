@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 _ABANDONED_S = const(600)
 _LEAST_SPAN_DEG = const(10)
+# Nothing may sense a jam in a jog, so it must not stay powered for longer.
+_LONGEST_JOG_MS = const(8000)
 SIDES = {"low": -1, "high": 1}
 
 
@@ -44,6 +46,7 @@ class Calibration:
             "busy": self.busy(),
             "error": self.error,
             "limits": axis.drive["limits"],
+            "at_switch": axis.servo.limits != 0,
             "signed": axis.drive["feedback"] != "pulse",
             # How far the sensor went in the last jog, in the degrees that the present scale makes of it.
             "jogged_deg": axis.servo.sensed / axis.scale.per_deg,
@@ -57,7 +60,6 @@ class Calibration:
 
     def jog(self, size_deg: float) -> None:
         """A short move that is timed, because the sensor's direction is not known yet."""
-        # Longer, and a jam that nothing senses would stay powered too long.
         if not 0.5 <= abs(size_deg) <= 3:
             raise ValueError("a jog is from 0.5 to 3 degrees, either way")
         self._take_command()
@@ -170,8 +172,9 @@ class Calibration:
             if target is None:
                 self._give_up(self._homing.fault)
                 return False
+            self._moving = axis.go(target, creep=True, blind=False)
         else:
             target = axis.servo.encoder.position + self._jog
-        self._moving = axis.go(target, creep=not self._jog, blind=bool(self._jog))
+            self._moving = axis.go(target, creep=False, blind=True, longest_ms=_LONGEST_JOG_MS)
         self._jog = 0
         return self._moving

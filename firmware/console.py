@@ -70,7 +70,8 @@ def _time(controller: "Controller", text: str) -> None:
 
 def _calibrate(controller: "Controller", step: str, *words: str) -> "str | None":
     if step == "start":
-        return _start_calibration(controller, words[0] if words else "drive")
+        _start_calibration(controller, words[0] if words else "drive")
+        return None
     calibration = controller.calibration
     if not calibration:
         raise ValueError("no calibration is under way; a stow, a lock or ten idle minutes ends one")

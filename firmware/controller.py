@@ -109,10 +109,11 @@ class Controller:
             wait_ms = self._decide(conditions)
         else:
             self._enter(conditions)
+        # Counted by hand, because `enumerate` allocates.
         at = 0
         for axis in self.axes:
             self.duties[at] = axis.servo.duty * axis.scale.motor_sign
-            at += 1
+            at += 1  # noqa: SIM113
         return wait_ms
 
     def _sense(self, readings: list[int]) -> int:

@@ -37,8 +37,8 @@ class Hazards:
         self._expects_feed = self._source != "anemometer"
 
     def forget_feed(self) -> None:
-        self._fed_cm_s = NO_READING
-        self._feed_waiting = False
+        self._fed_cm_s: int = NO_READING
+        self._feed_waiting: bool = False
         self._fed_until_s = 0
         self._expects_feed = self._source == "fed"
 
@@ -70,11 +70,8 @@ class Hazards:
             unheard = self._expects_feed and self._fed_cm_s < 0
         # A fed value can raise the wind, but never lower it.
         wind_cm_s = self.wind_cm_s = max(measured_cm_s, self._fed_cm_s)
-        if self.gale.active:
-            # No reading is not a calm.
-            strong = unheard or wind_cm_s >= self._release_cm_s
-        else:
-            strong = wind_cm_s >= self._stow_cm_s
+        # No reading is not a calm.
+        strong = (unheard or wind_cm_s >= self._release_cm_s) if self.gale.active else wind_cm_s >= self._stow_cm_s
         silent = self._silence.update(unheard, now_s)
         if silent or wind_cm_s > _IMPLAUSIBLE_CM_S:
             self.faults |= faults.WIND_SENSOR

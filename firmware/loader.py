@@ -8,5 +8,6 @@ if TYPE_CHECKING:
 
 
 def load(name: str) -> "Any":
-    __import__(name)
-    return sys.modules[name]
+    top = __import__(name)
+    # MicroPython keeps its built-in modules out of sys.modules.
+    return sys.modules[name] if "." in name else top

@@ -11,7 +11,7 @@ _QUARTER_TURN = pi / 2
 
 
 def clear_range(sun_angle: float, gap_ratio: float, low: float, high: float, out: list[float]) -> None:
-    """Write to `out[1]` and `out[2]` the ends of the clear band within the travel, the flatter one if there is a choice.
+    """Write to `out[1]` and `out[2]` the ends of the clear band within the travel, the flatter one of two.
 
     `gap_ratio` is the gap over the row's width. Where no clear angle is in reach, both ends are the least shaded limit.
     """

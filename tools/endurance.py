@@ -98,14 +98,16 @@ def _year(settings: Settings) -> bool:
     outcome = simulate(settings, read_weather("greensboro", settings), target, start_s, 366 * 1440)
     drift_deg, figures = worst_drift_deg(outcome), outcome.figures()
     print(
-        f"A year, checked against a switch every {settings['drive']['rehome_days']} days: {366 * _DAY_MS // TICKS_MASK} "
-        f"tick wraps, drift {drift_deg:.2f}° at most, {len(figures['violations'])} violations, "
+        f"A year, checked against a switch every {settings['drive']['rehome_days']} days: "
+        f"{366 * _DAY_MS // TICKS_MASK} tick wraps, drift {drift_deg:.2f}° at most, "
+        f"{len(figures['violations'])} violations, "
         f"{figures['capture_ratio']:.2%} captured, {figures['motor_starts']} starts"
     )
     if settings["drive"]["rehome_days"] < 365:
         erases = 25 * worst_erases(target.bench.files)
         print(
-            f"  {sum(target.bench.files.writes.values())} writes; in 25 years the most worn block is erased {erases} times, of {_RATED_ERASES}"
+            f"  {sum(target.bench.files.writes.values())} writes; "
+            f"in 25 years the most worn block is erased {erases} times, of {_RATED_ERASES}"
         )
     return drift_deg <= _ALLOWED_DEG and not figures["violations"]
 

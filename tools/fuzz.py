@@ -138,7 +138,7 @@ def _nmea(_subject: Subject, chance: random.Random) -> Callable[[], None]:
 
 
 def _modbus(subject: Subject, chance: random.Random) -> Callable[[], None]:
-    """Damaged writes with writing on; and sound frames that hold nonsense with writing off, and at a scratch controller."""
+    """Damaged writes with writing on; then sound frames of nonsense, with writing off and at a scratch controller."""
     taps = [BusTap(lambda _: None) for _ in range(3)]
     guarded = _SETTINGS["modbus"] | {"allow_writes": False}
     servers = [

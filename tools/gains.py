@@ -45,7 +45,8 @@ def main() -> int:
     for plain, best in zip(years[::2], years[1::2], strict=True):
         print(
             f"| {plain['weather']} | {plain['poa_kwh_m2']:.1f} → {best['poa_kwh_m2']:.1f} "
-            f"| {best['poa_kwh_m2'] / plain['poa_kwh_m2'] - 1:+.2%} | {plain['motor_starts']:,} → {best['motor_starts']:,} "
+            f"| {best['poa_kwh_m2'] / plain['poa_kwh_m2'] - 1:+.2%} "
+            f"| {plain['motor_starts']:,} → {best['motor_starts']:,} "
             f"| {plain['motor_energy_wh'] / 1000:.2f} → {best['motor_energy_wh'] / 1000:.2f} |"
         )
     return any(year["violations"] for year in years)

@@ -90,9 +90,7 @@ def main() -> int:
     results = trials.on_every_core("Power cuts", run_trial, range(parser.parse_args().cuts // CUTS_A_TRIAL))
     kinds = sum((result[0] for result in results), Counter())
     failures = [text for result in results for text in result[2]]
-    print(
-        f"{kinds.total()} cuts: {dict(kinds)}; the position was {max(result[1] for result in results):.2f}° out at worst"
-    )
+    print(f"{kinds.total()} cuts: {dict(kinds)}; worst position error {max(result[1] for result in results):.2f}°")
     print("\n".join([*failures, f"{len(failures)} failures"]))
     return bool(failures)
 

@@ -19,7 +19,7 @@ if _MICROPYTHON:
 
 
 def _now_us() -> int:
-    return time.ticks_us() if _MICROPYTHON else int(time.perf_counter() * 1e6)  # type: ignore[attr-defined]
+    return time.ticks_us() if _MICROPYTHON else int(time.perf_counter() * 1e6)  # type: ignore
 
 
 def _since_us(start_us: int) -> int:

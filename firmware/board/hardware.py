@@ -76,7 +76,7 @@ class Hardware:
         return self._counters - 1
 
     def i2c(self) -> SoftI2C:
-        # In software, so that any two pins will do, and with a short timeout, so that a stuck bus cannot stall the loop.
+        # In software, so that any two pins will do. The short timeout keeps a stuck bus from stalling the loop.
         self._i2c = self._i2c or SoftI2C(
             scl=Pin(self.pins["scl"]), sda=Pin(self.pins["sda"]), freq=100000, timeout=1000
         )
@@ -89,7 +89,7 @@ class Hardware:
         return self._switches.poll()
 
     def read(self, readings: list[int]) -> None:
-        readings[signals.TICKS_MS] = ticks_ms() & signals.TICKS_MASK
+        readings[signals.TICKS_MS] = ticks_ms() & signals.TICKS_MASK  # type: ignore[operator]
         bits = self._switches.bits
         readings[signals.SWITCHES] = bits & 15
         for index in range(len(self._feedback)):

@@ -47,7 +47,7 @@ class Terminal:
         return True
 
     def _send(self, moving: bool) -> bool:
-        """With the port open and unread, a write that does not fit blocks for 500 ms. Poll promises room for one byte."""
+        """On an open, unread port a write that does not fit blocks for 500 ms. Poll promises room for one byte."""
         size = 1 if moving else _PACKET
         for _ in range(_MOST_OUT_WHILE_MOVING if moving else 1):
             for _ in self._writable.ipoll(0):

@@ -20,5 +20,5 @@ class Analog:
     def millivolts(self) -> int:
         total = 0
         for _ in range(_SAMPLES):
-            total += self._adc.read_uv() // 1000 if self._calibrated else self._adc.read_u16() * 3300 // 65535
+            total += self._adc.read_uv() // 1000 if self._calibrated else self._adc.read_u16() * 3300 // 65535  # type: ignore[attr-defined]
         return total // _SAMPLES

@@ -16,7 +16,7 @@ FILTER_NS = 12700
 
 
 class InterruptCounter:
-    """For rp2, whose hard interrupts are never dropped. A level counts once it has lasted, so a glitch counts nothing."""
+    """For rp2, whose hard interrupts are never dropped. A level counts once it has lasted; a glitch does not."""
 
     def __init__(self, pin: Pin, settle_us: int) -> None:
         self._pin = pin

@@ -21,7 +21,8 @@ class Source:
 
     def __init__(self, hardware: "Hardware") -> None:
         pins = hardware.pins
-        # Both pins, always: an ESP32's UART1 defaults to pins of its flash. A second's sentences overflow the usual buffer.
+        # Both pins, always: an ESP32's UART1 defaults to pins of its flash.
+        # A second's sentences overflow the usual buffer.
         self._uart = UART(pins["gps_uart"], 9600, tx=Pin(pins["gps_tx"]), rx=Pin(pins["gps_rx"]), rxbuf=1024, timeout=0)
         self._chunk = bytearray(32)
         self._nmea = Nmea()

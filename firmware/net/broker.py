@@ -35,7 +35,7 @@ class Broker(Task):
 
     def work(self, now_ms: int) -> bool:
         session, channel = self._session, self._channel
-        # A TLS handshake's arithmetic takes seconds on a board and cannot be cut up, so it is kept from a running motor.
+        # A TLS handshake's arithmetic takes seconds on a board and cannot be cut up, so it waits for a still motor.
         if self._mqtt["tls"] and not (session and session.accepted) and not self._controller.still:
             return False
         if not (session and channel):

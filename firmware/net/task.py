@@ -33,7 +33,8 @@ class Task:
         self._wait_ms = 0
         try:
             return self.work(now_ms)
-        except (OSError, ValueError, MemoryError) as error:
+        except Exception as error:
+            # Nothing that a network does may take the control loop down.
             # No error raised here holds a name or a password from the configuration.
             self._controller.links[self._name] = "retrying: " + (str(error).strip() or type(error).__name__)[:70]
             self.drop()

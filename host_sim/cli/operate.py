@@ -25,6 +25,7 @@ Parity = Annotated[str, typer.Option(metavar="P", help="Of the Modbus line: none
 Reason = Annotated[str | None, typer.Argument(metavar="[REASON]", help="hail, flood, snow, cleaning or manual.")]
 # Longer than a board takes to act on an order.
 _SETTLE_S = 0.1
+_CLEAR_SCREEN = "\x1b[H\x1b[J"
 
 
 def _show(status: dict[str, Any], json: bool) -> None:
@@ -183,7 +184,7 @@ def _watch(tracker: "Tracker", every_s: float, count: int, seen: list[dict[str, 
         if seen is not None:
             seen.append(status)
         elif sys.stdout.isatty():
-            typer.clear()
+            print(_CLEAR_SCREEN, end="")
             print_pairs([*describe.status_rows(status), ("", ""), ("Ctrl-C", "to stop watching")])
         else:
             print(describe.status_line(status), flush=True)

@@ -20,7 +20,7 @@ def _digest(*parts: bytes) -> str:
 
 @contextmanager
 def installed_pico() -> Iterator[EmulatedPico]:
-    """An install takes minutes here, so its flash is kept in the user's cache, and reused until the firmware changes."""
+    """An install takes minutes here, so its flash is kept in the user's cache until the firmware changes."""
     image, settings, board = pico_image(), default_settings(), load_board("pico")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "sunslew"
     stem = f"pico-{_digest(image.read_bytes())}"

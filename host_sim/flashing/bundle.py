@@ -69,7 +69,7 @@ def bundle(settings: Settings, board: Board) -> dict[str, bytes]:
 
 @functools.cache
 def compiled() -> dict[str, bytes]:
-    """Bytecode only, which every chip runs. Line numbers and file names are left out, because they would stay in RAM."""
+    """Bytecode only, which every chip runs. Line numbers and file names are left out: they would stay in RAM."""
     files = {}
     mpy_cross.fix_perms()
     with tempfile.TemporaryDirectory() as folder:

@@ -60,8 +60,9 @@ def raw_repl(port: str, patience_s: float) -> Iterator[Repl]:
         finally:
             transport.serial.close()
     except (TransportError, OSError) as error:
+        cause = str(error).strip()[-80:]
         raise SunslewError(
-            f"Lost the board on {port} ({str(error).strip()[-80:]}); the motor stays off, so run the same command again."
+            f"Lost the board on {port} ({cause}); the motor stays off, so run the same command again."
         ) from None
 
 

@@ -50,7 +50,7 @@ class Run:
         rows = [
             (
                 "Servo tick",
-                f"{figures['tick_us']:.0f} µs on average over {figures['ticks']:,}, {figures['longest_tick_us']} at most",
+                f"{figures['tick_us']:.0f} µs mean of {figures['ticks']:,}, {figures['longest_tick_us']} at most",
             )
         ]
         if figures["free_heap_bytes"] is None:

@@ -37,14 +37,14 @@ class Guide:
                 self._tracker.command("calibrate cancel")
             raise
 
-    def _do(self, step: str) -> dict[str, Any]:
+    def _do(self, step: str, may_stall: bool = False) -> dict[str, Any]:
         self._tracker.command(f"calibrate {step}")
         while True:
             status = self._tracker.status()
             report = status.get("calibration")
             if report is None:
                 raise SunslewError(f"The calibration was ended by {status['state']}; try again when that is over.")
-            if report["error"]:
+            if report["error"] and not may_stall:
                 raise SunslewError(report["error"])
             if not report["busy"]:
                 return report
@@ -55,12 +55,15 @@ class Guide:
             "The panel will move about 3°. Its angle rises towards the west on a north-south axis or a platform, "
             "and towards the vertical on a tilt drive."
         )
-        for jog_deg in (_JOG_DEG, -_JOG_DEG):
-            report = self._do(f"jog {jog_deg}")
-            seen = self._person.choose("Did the angle rise, fall, or stay?", ("rise", "fall", "stay"))
-            if seen != "stay":
-                break
-        else:
+        jog_deg, seen, report = self._jog_either_way()
+        if seen == "stay" and report["at_switch"]:
+            # A crossed motor ends up here: the switch forbids the one way that leads off it.
+            self._person.tell("It is on a limit switch and cannot leave it, so the motor is tried the other way round.")
+            self._do("reverse motor")
+            jog_deg, seen, report = self._jog_either_way()
+            if seen == "stay":
+                self._do("reverse motor")
+        if seen == "stay":
             raise SunslewError("The motor moves neither way; check its supply, its fuse and the limit switches.")
         if abs(report["jogged_deg"]) < _LEAST_SHARE * _JOG_DEG:
             raise SunslewError("The panel moved but the position sensor did not follow; check it and its cable.")
@@ -71,6 +74,15 @@ class Guide:
         if report["signed"] and rose != (report["jogged_deg"] > 0):
             self._do("reverse feedback")
             self._person.tell("The position sensor counts the other way round; that is now allowed for.")
+
+    def _jog_either_way(self) -> tuple[int, str, dict[str, Any]]:
+        """The last jog, what the person saw of it, and the controller's report."""
+        for jog_deg in (_JOG_DEG, -_JOG_DEG):
+            report = self._do(f"jog {jog_deg}", may_stall=True)
+            seen = self._person.choose("Did the angle rise, fall, or stay?", ("rise", "fall", "stay"))
+            if seen != "stay":
+                break
+        return jog_deg, seen, report
 
     def _mark(self, end: str, limits: str) -> None:
         if limits == "none":

@@ -110,6 +110,11 @@ class Plant:
         if self._watch and self._watch.late(self.now_ms / 1000, wind_m_s, self.powered, working, self._supply_share):
             self._violate("late_stow", "A working drive was not stowed in time.")
 
+    def follow_position(self, sound: bool) -> None:
+        """Unless `sound`, the controller has had cause to lose its place, and is given time to find it."""
+        if self._watch:
+            self._watch.follow_position(sound)
+
     def readings(self) -> list[int]:
         readings, now_ms = self._readings, self.now_ms
         readings[signals.TICKS_MS] = (now_ms - self.tick_origin_ms) & signals.TICKS_MASK
@@ -150,6 +155,7 @@ class Plant:
             for axis in self.axes:
                 axis.advance(step_ms / 1000)
             if near and any(train.switches() != before for train, before in near):
+                self.follow_position(self.powered and self._sound and not self.locked_out)
                 return True
         return False
 

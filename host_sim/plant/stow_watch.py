@@ -30,7 +30,7 @@ class StowWatch:
 
     def late(self, now_s: float, wind_m_s: float | None, powered: bool, working: bool, supply_share: float) -> bool:
         """`wind_m_s` is None while the sensor is silent. `working`: nothing keeps the drive from moving."""
-        self._follow_position(powered and working)
+        self.follow_position(powered and working)
         owed = self._owed(now_s, wind_m_s, powered)
         # The motor's own duty limit comes first: burning it out stows nothing.
         if not (owed and working) or self._axis.heat_s > 0.9 * self._axis.run_limit_s or self._stowed():
@@ -41,7 +41,8 @@ class StowWatch:
             self._crossings = _CROSSINGS_IF_LOST if self._lost else _CROSSINGS
         return now_s - self._late_since_s > _REACTION_S + self._crossings * self._crossing_s / min(1, supply_share) ** 2
 
-    def _follow_position(self, sound: bool) -> None:
+    def follow_position(self, sound: bool) -> None:
+        """Also to be called when a limit switch changes, since a touch is over within the minute."""
         train = self._axis.train
         if not sound:
             self._lost, self._seen_home = True, False

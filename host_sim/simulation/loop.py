@@ -94,6 +94,8 @@ class Simulation:
         if word in ("lock", "stop", "unlock"):
             self.plant.locked_out = word != "unlock"
             self._lock_changed_ms = self.plant.now_ms
+        elif word.startswith("calibrate"):
+            self.plant.follow_position(sound=False)
         self.wake()
         return str(reply)
 

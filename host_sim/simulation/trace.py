@@ -1,4 +1,4 @@
-"""The record of a run: a row each minute and at each change of state, and the angle wherever a motor starts or stops."""
+"""The record of a run: a row each minute and at each change of state, and the angle where a motor starts or stops."""
 
 import math
 from array import array
@@ -51,7 +51,7 @@ class Trace:
         return np.array(columns).reshape(self._axes, len(self.states))
 
     def turns(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The times at which a motor started or stopped, and the true angles then. The worst shade is at one of them."""
+        """When a motor started or stopped, and the true angles then. The worst shade is at one of them."""
         table = np.array(self._turns).reshape(-1, 1 + self._axes).T
         return table[0], table[1:]
 

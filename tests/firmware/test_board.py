@@ -18,7 +18,7 @@ from host_sim.targets.local import LocalTarget
 from tests.standins import chip as standin
 from tests.standins.parts import Ds3231, rmc
 from tests.standins.wiring import PinTarget
-from tests.support import MIDNIGHT_S, tracker
+from tests.support import MIDNIGHT_S, on_micropython, tracker
 
 MORNING = datetime.datetime(2026, 6, 21, 9)
 
@@ -253,3 +253,9 @@ def test_a_maintenance_boot_arms_no_watchdog_and_stops_a_running_pwm(installed, 
     standin.PWM(standin.Pin(2), 18000, 40000)
     installed.boot()
     assert (installed.chip.outputs[2], installed.chip.fed_us) == (0, None)
+
+
+def test_the_loader_finds_micropythons_built_in_modules():
+    """As it must `network` and `tls`."""
+    code = "from firmware.loader import load; print([load('math').floor(1.5), load('firmware.faults').STALL])"
+    assert on_micropython(code) == [1, 1]

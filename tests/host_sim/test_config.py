@@ -101,8 +101,14 @@ def test_settings_survive_json_and_a_second_validation():
 
 def test_every_key_is_read_by_something():
     sources = [path for folder in ("firmware", "shared_math", "host_sim") for path in (ROOT / folder).rglob("*.py")]
-    text = "".join(path.read_text() for path in sources if "config" not in path.parts)
-    keys = {key.name for table in TABLES if table.name != "pins" for keys in (table.keys, *table.kinds.values()) for key in keys}
+    text = "".join(path.read_text() for path in sources if "config" not in path.parts or path.name == "pins.py")
+    keys = {
+        key.name
+        for table in TABLES
+        if table.name != "pins"
+        for keys in (table.keys, *table.kinds.values())
+        for key in keys
+    }
     # These names are put together from a side or a unit.
     built = re.compile(r"(plus|minus)_|(counts_per|speed)_(deg|mm)")
     assert {key for key in keys if f'"{key}"' not in text and not built.match(key)} == set()

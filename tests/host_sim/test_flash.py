@@ -24,7 +24,12 @@ WIFI = {"ssid": "home", "ntp": False}
 @pytest.mark.parametrize("board", ["pico", "pico-w", "pico2", "esp32", "esp32-s3"])
 @pytest.mark.parametrize(
     "tables",
-    [{}, {"modbus": {}}, {"drive": {"motor": "dual_pwm", "feedback": "quadrature"}, "sensors": {"clock": "gps"}}, {"drive": {"feedback": "lis3dh"}}],
+    [
+        {},
+        {"modbus": {}},
+        {"drive": {"motor": "dual_pwm", "feedback": "quadrature"}, "sensors": {"clock": "gps"}},
+        {"drive": {"feedback": "lis3dh"}},
+    ],
 )
 def test_each_boards_default_pins_serve_the_usual_trackers(board, tables):
     pins = wire(tracker(**tables), load_board(board))
@@ -61,12 +66,16 @@ def test_wiring_that_cannot_work_is_refused_before_a_port_is_opened(board, table
 
 def test_adc2_is_fine_without_wifi_and_a_pico_takes_two_drives():
     assert wire(tracker(pins={"battery": 27}), load_board("ESP32"))["battery"] == 27
-    settings = tracker(mount={"kind": "dual_axis"}, drive={"motor": "stepper"}, tilt_drive={"motor": "relay", "relay_active_low": True})
+    settings = tracker(
+        mount={"kind": "dual_axis"}, drive={"motor": "stepper"}, tilt_drive={"motor": "relay", "relay_active_low": True}
+    )
     assert off_levels(settings, wire(settings, load_board("pico_w"))) == [(2, 0), (3, 0), (6, 1), (16, 1), (17, 1)]
 
 
 def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored(tmp_path, monkeypatch):
-    monkeypatch.setattr("mpremote.transport_serial.time.sleep", lambda seconds, real=time.sleep: real(min(seconds, 0.001)))
+    monkeypatch.setattr(
+        "mpremote.transport_serial.time.sleep", lambda seconds, real=time.sleep: real(min(seconds, 0.001))
+    )
     monkeypatch.setenv("TZ", "Asia/Tokyo")
     board, pico = ReplBoard(tmp_path / "flash"), load_board("pico")
     kept = {name: name.encode() for name in ("calibration.a", "position.b", "log.a", "orders.a")}
@@ -96,7 +105,11 @@ def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored
         ("pico", {"version": (1, 19, 1)}, "micropython.org/download/RPI_PICO/"),
         ("pico-w", {}, "correct --board"),
         ("pico2", {}, "correct --board"),
-        ("esp32", {"platform": "esp32", "machine": "Generic ESP32S3 module with ESP32S3", "version": (1, 26, 0)}, "correct --board"),
+        (
+            "esp32",
+            {"platform": "esp32", "machine": "Generic ESP32S3 module with ESP32S3", "version": (1, 26, 0)},
+            "correct --board",
+        ),
         ("esp32", {"platform": "esp32", "machine": "Generic ESP32 module with ESP32"}, "too old"),
     ],
 )
@@ -114,7 +127,9 @@ def test_a_blank_board_is_told_what_to_download():
 
 @pytest.mark.parametrize(("count", "words"), [(0, "No board was found"), (2, "choose one with --port")])
 def test_no_board_or_two(sunslew, monkeypatch, count, words):
-    ports = [types.SimpleNamespace(device=f"board{n}", vid=0x2E8A) for n in range(count)] + [types.SimpleNamespace(device="modem", vid=None)]
+    ports = [types.SimpleNamespace(device=f"board{n}", vid=0x2E8A) for n in range(count)] + [
+        types.SimpleNamespace(device="modem", vid=None)
+    ]
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
     monkeypatch.setattr(image, "boot_drives", list)
     for arguments in (("flash", CONFIG, "--board", "pico"), ("status",)):

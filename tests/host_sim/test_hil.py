@@ -42,7 +42,11 @@ def test_scenario(request, bench_target, name):
 @pytest.mark.parametrize(
     "tables",
     [
-        {"drive": {"kind": "linear", "limits": "builtin", "motor": "relay"}, "rows": ROWS, "stow": {"wind_side": "fixed"}},
+        {
+            "drive": {"kind": "linear", "limits": "builtin", "motor": "relay"},
+            "rows": ROWS,
+            "stow": {"wind_side": "fixed"},
+        },
         {"drive": {"feedback": "potentiometer", "current_sensor": False, "limits": "none"}, "sensors": {"wind": "fed"}},
         {"site": {"latitude": -70, "longitude": 170}, "terrain": {"slope_deg": 12, "aspect_deg": 80}, "rows": ROWS},
         {"mount": {"kind": "seasonal_tilt"}, "drive": {"feedback": "lis3dh"}, "tracking": {"sky_model": "perez"}},
@@ -64,7 +68,11 @@ def test_the_command_reports_what_the_target_measured(sunslew, tmp_path):
     summary = json.loads(out)
     assert (status, summary["passed"], summary["failed"]) == (0, len(SCENARIOS), 0)
     measured = summary["measured"]
-    assert measured["bytes_a_tick"] == 0 and measured["ticks"] > 1000 and measured["tick_us"] > 0 < measured["free_heap_bytes"]
+    assert (
+        measured["bytes_a_tick"] == 0
+        and measured["ticks"] > 1000
+        and measured["tick_us"] > 0 < measured["free_heap_bytes"]
+    )
     assert [case.get("name") for case in ElementTree.parse(tmp_path / "ci/hil.xml").iter("testcase")] == list(SCENARIOS)
 
 
@@ -129,7 +137,10 @@ def test_noise_and_boot_text_cost_retries_and_change_no_result():
     with cable(noisy) as target:
         (result,) = run_suite(tracker(), target, ["homing"]).results
         assert target.connection.retries > 10
-    assert (result.outcome, result.detail) == ("passed", run_suite(tracker(), LocalTarget(), ["homing"]).results[0].detail)
+    assert (result.outcome, result.detail) == (
+        "passed",
+        run_suite(tracker(), LocalTarget(), ["homing"]).results[0].detail,
+    )
 
 
 def reset(count, data, board):
@@ -138,7 +149,10 @@ def reset(count, data, board):
     return data
 
 
-@pytest.mark.parametrize(("meddle", "words"), [(reset, "may have been reset"), (lambda count, data, _: data * (count < 100), "does not answer")])
+@pytest.mark.parametrize(
+    ("meddle", "words"),
+    [(reset, "may have been reset"), (lambda count, data, _: data * (count < 100), "does not answer")],
+)
 def test_a_reset_or_a_pulled_cable_fails_clearly(meddle, words):
     with cable(meddle) as target:
         results = run_suite(tracker(), target, ["homing", "tracking"]).results

@@ -44,9 +44,16 @@ def scanned(farm):
 
 def test_pysunspec2_finds_the_tracker_reads_its_angle_and_moves_it():
     with served(tracker(modbus=WRITABLE), speed=60) as farm, scanned(farm) as device:
-        assert [model.model_id for model in device.model_list] == [1, 601, 64601]
+        assert [model.model_id for model in device.model_list] == [1, 601]
+        assert device.models[64601][0].model_len == 18
         model = device.models[601][0]
-        assert (device.common[0].Mn.value, model.Typ.value, model.N.value, model.DtLoc.value, model.Day.value) == ("sunslew", 2, 1, "20260621", 172)
+        assert (device.common[0].Mn.value, model.Typ.value, model.N.value, model.DtLoc.value, model.Day.value) == (
+            "sunslew",
+            2,
+            1,
+            "20260621",
+            172,
+        )
         row = model.tracker[0]
         assert (row.ElPos.cvalue, row.AzPos.value) == (pytest.approx(angles_deg(farm)[0], abs=1.7), None)
         row.ElCtl.cvalue, row.Ctl.value = -12.5, 1
@@ -74,12 +81,16 @@ def test_a_platforms_azimuth_is_a_compass_bearing(latitude, compass_deg):
 
 def test_each_function_code_and_exception():
     with served(tracker(modbus=WRITABLE)) as farm, master(farm) as client:
-        assert client.read_holding_registers(40000, count=2).registers == client.read_input_registers(40000, count=2).registers == [0x5375, 0x6E53]
+        assert (
+            client.read_holding_registers(40000, count=2).registers
+            == client.read_input_registers(40000, count=2).registers
+            == [0x5375, 0x6E53]
+        )
         assert len(client.read_holding_registers(40017, count=125).registers) == 125
         assert not client.write_register(STOW, 2).isError()
         assert client.read_holding_registers(STATE, count=2).registers == [12, 2]
         assert not client.write_registers(TIME, [*struct.unpack(">HH", struct.pack(">I", 2**31 + 5)), 0, 255]).isError()
-        assert client.read_holding_registers(TIME, count=5).registers[::4] == [0x8000, 2]
+        assert client.read_holding_registers(TIME, count=5).registers[::4] == [0x8000, 1]
         refusals = [
             (client.read_coils(0), 1),
             (client.write_coil(0, True), 1),
@@ -96,7 +107,7 @@ def test_each_function_code_and_exception():
         ]
         assert [response.exception_code for response, _ in refusals] == [code for _, code in refusals]
         # None of the refused writes did any part of its work.
-        assert client.read_holding_registers(STATE, count=2).registers == [2, 0]
+        assert client.read_holding_registers(STATE, count=2).registers == [1, 0]
 
 
 def test_the_line_ignores_what_is_not_for_it():

@@ -6,8 +6,8 @@ import re
 import socket
 import struct
 import subprocess
-import threading
 import sys
+import threading
 
 import pytest
 
@@ -88,11 +88,19 @@ class Networked:
 @contextlib.contextmanager
 def on_micropython(settings, ntp_port=None):
     with udp_server(loopback_name) as dns_port, pseudo_terminal() as (master, path), Connection(path) as connection:
-        options = {"mqtt": "mqtt" in settings and with_certificate(settings["mqtt"]), "dns_port": dns_port, "ntp_port": ntp_port}
-        command = [*micropython_command(), ROOT / "tests/standins/networked.py", json.dumps(options)]
-        with subprocess.Popen(command, stdin=master, stdout=master, env=micropython_environment()) as process:
+        options = {
+            "mqtt": "mqtt" in settings and with_certificate(settings["mqtt"]),
+            "dns_port": dns_port,
+            "ntp_port": ntp_port,
+        }
+        command = [*micropython_command(), ROOT / "tests/standins/networked.py"]
+        # MicroPython dies of an argument over 255 bytes long.
+        environment = micropython_environment() | {"OPTIONS": json.dumps(options)}
+        with subprocess.Popen(command, stdin=master, stdout=master, env=environment) as process:
             try:
-                board = Networked(clear_sky_run(settings, RemoteTarget("micropython", connection), MIDNIGHT_S + 39600, 300), process)
+                board = Networked(
+                    clear_sky_run(settings, RemoteTarget("micropython", connection), MIDNIGHT_S + 39600, 300), process
+                )
                 board.wait(900)
                 yield board
             finally:
@@ -105,7 +113,9 @@ def test_home_assistant_sees_discovery_state_and_the_will_and_commands_a_stow(br
         state = json.loads(home.seen[STATE])
         assert (home.seen[AVAILABILITY], state["faults"], board.link()) == ("online", "ok", "ok")
         assert state["angle_deg"] == pytest.approx(board.plant.axes[0].train.angle_deg(), abs=2)
-        configs = {topic: json.loads(text) for topic, text in home.seen.items() if topic.startswith("homeassistant/") and text}
+        configs = {
+            topic: json.loads(text) for topic, text in home.seen.items() if topic.startswith("homeassistant/") and text
+        }
         check_discovery(configs, state)
 
         button = configs["homeassistant/button/sunslew_tracker/stow/config"]
@@ -123,7 +133,7 @@ def test_home_assistant_sees_discovery_state_and_the_will_and_commands_a_stow(br
 
 
 def check_discovery(configs, state):
-    """The keys, device classes and units are those of Home Assistant's pages on MQTT sensors, binary sensors and buttons."""
+    """Keys, device classes and units as in Home Assistant's pages on MQTT sensors, binary sensors and buttons."""
     common = {"name", "unique_id", "availability_topic", "device"}
     reading = common | {"state_topic", "value_template"}
     shapes = {
@@ -177,16 +187,23 @@ def test_with_the_broker_killed_a_gale_still_stows_and_it_reconnects(broker):
 
 @pytest.mark.parametrize("greeting", [b"", b"\x20\x02\x00\x00"], ids=["from the start", "after its CONNACK"])
 def test_with_a_broker_that_accepts_and_is_silent_a_gale_still_stows(greeting):
-    with socket.create_server(("127.0.0.1", 0)) as server, on_micropython(mqtt_settings(server.getsockname()[1], keepalive_s=2)) as board:
-        with server.accept()[0] as peer:
-            peer.sendall(greeting)
-            assert_a_gale_stows_on_time(board)
-            eventually(lambda: board.link() == "retrying: no answer")
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        on_micropython(mqtt_settings(server.getsockname()[1], keepalive_s=2)) as board,
+        server.accept()[0] as peer,
+    ):
+        peer.sendall(greeting)
+        assert_a_gale_stows_on_time(board)
+        eventually(lambda: board.link() == "retrying: no answer")
 
 
 def test_tls_verifies_the_brokers_certificate_and_name(broker, tmp_path):
     stranger, _ = make_certificate(tmp_path, "stranger")
-    for host, ca_file, accepted in (("broker.test", broker.certificate, True), ("broker.test", stranger, False), ("other.test", broker.certificate, False)):
+    for host, ca_file, accepted in (
+        ("broker.test", broker.certificate, True),
+        ("broker.test", stranger, False),
+        ("other.test", broker.certificate, False),
+    ):
         with on_micropython(mqtt_settings(broker.tls_port, host=host, ca_file=str(ca_file))) as board:
             eventually(lambda: board.link() != "starting")
             assert board.link() == "ok" if accepted else "certificate" in board.link()
@@ -217,7 +234,9 @@ class Unreachable:
         raise OSError("cannot connect")
 
 
-@pytest.mark.parametrize(("tls", "still", "expected_s"), [(False, False, [0, 1, 3, 7, 15, 31, 63, 127, 247, 367]), (True, False, [])])
+@pytest.mark.parametrize(
+    ("tls", "still", "expected_s"), [(False, False, [0, 1, 3, 7, 15, 31, 63, 127, 247, 367]), (True, False, [])]
+)
 def test_it_backs_off_and_keeps_a_handshake_from_a_running_motor(tls, still, expected_s):
     controller, _ = resting_controller()
     controller.still, network = still, Unreachable()

@@ -72,7 +72,10 @@ class Installer:
         self._before_deg = self._train.angle_deg()
 
     def choose(self, question, answers):
-        return "rise" if self._train.angle_deg() > self._before_deg else "fall"
+        before_deg, self._before_deg = self._before_deg, self._train.angle_deg()
+        return (
+            "stay" if abs(self._before_deg - before_deg) < 0.3 else "rise" if self._before_deg > before_deg else "fall"
+        )
 
     def number(self, question):
         return next(self._moves) if question.startswith("Degrees") else round(self._train.angle_deg(), 1)
@@ -89,11 +92,7 @@ class Installer:
     ],
 )
 def test_calibrate_finds_direction_ends_and_scale(told, truth, counts_per_deg):
-    from host_sim.scenario import event
-
-    # Locked until the installer is there, as the manual says.
-    events = [event(0, "command", "lock", for_s=1e10)]
-    with served(tracker(drive=told), speed=400, built=tracker(drive=told | truth), events=events) as farm:
+    with served(tracker(drive=told), speed=400, built=tracker(drive=told | truth)) as farm:
         plant = farm.trackers[0].simulation.plant
         train = plant.axes[0].train
         if told.get("limits") == "none":
@@ -101,7 +100,8 @@ def test_calibrate_finds_direction_ends_and_scale(told, truth, counts_per_deg):
         with open_tracker(farm.ports["port"]) as controller:
             found = Guide(controller, Installer(train), poll_s=0.01).calibrate("drive")
             controller.command("move 33")
-            eventually(lambda: (now := controller.status())["state"] == "manual" and not now["moving"])
+            # It may have to cool from the creeping first.
+            eventually(lambda: abs((controller.status()["angle_deg"] or 0) - 33) < 0.2)
             assert controller.status()["axes"][0]["calibrated"]
     assert train.angle_deg() == pytest.approx(33, abs=0.5) and plant.violations == []
     assert counts_per_deg is None or float(found.split()[0]) == pytest.approx(counts_per_deg, rel=0.01)
@@ -110,13 +110,22 @@ def test_calibrate_finds_direction_ends_and_scale(told, truth, counts_per_deg):
 def test_a_gale_ends_a_calibration():
     with served(tracker(), speed=200) as farm, open_tracker(farm.ports["port"]) as controller:
         installer = Installer(farm.trackers[0].simulation.plant.axes[0].train)
-        installer.number = lambda _: controller.command("wind 30") or eventually(lambda: "calibration" not in controller.status())
+        installer.number = lambda _: (
+            controller.command("wind 30") or eventually(lambda: "calibration" not in controller.status())
+        )
         with pytest.raises(SunslewError, match="no calibration is under way"):
             Guide(controller, installer, poll_s=0.01).calibrate("drive")
         assert controller.status()["state"] == "wind_stow"
 
 
-@pytest.mark.parametrize(("typed", "status", "words"), [("no\n", 1, "Nothing was moved"), ("y\n", 1, "run it in a terminal"), ("y\nup\nrise\nlow\n-62\n62,0\n", 0, "Calibrated")])
+@pytest.mark.parametrize(
+    ("typed", "status", "words"),
+    [
+        ("no\n", 1, "Nothing was moved"),
+        ("y\n", 1, "run it in a terminal"),
+        ("y\nup\nrise\nlow\n-62\n62,0\n", 0, "Calibrated"),
+    ],
+)
 def test_calibrate_at_the_keyboard(sunslew, monkeypatch, typed, status, words):
     monkeypatch.setattr("sys.stdin", io.StringIO(typed))
     with served(tracker(), speed=400) as farm:

@@ -56,8 +56,11 @@ def test_a_controller_that_ignores_a_stall_is_caught(monkeypatch):
 
 
 def test_a_controller_that_ignores_the_duty_limit_is_caught(monkeypatch):
-    monkeypatch.setattr(Servo, "_cool", lambda self, _: setattr(self, "heat_ms", 0))
-    day = Day(drive={"run_limit_s": 200}).until(0.3)
+    monkeypatch.setattr(Servo, "heat_ms", property(lambda _: 0, lambda *_: None), raising=False)
+    day = Day().until(10)
+    for angle_deg in (60, -60) * 4:
+        day.command(f"move {angle_deg}")
+        day.wait(250)
     assert "duty" in day.violations and not day.target.bench.controller.faults & faults.DUTY
 
 
@@ -76,7 +79,10 @@ def test_a_controller_that_leaves_its_stow_early_is_caught(monkeypatch):
 def test_a_driver_that_turns_both_sides_on_is_caught(monkeypatch):
     settings = tracker(drive={"motor": "dual_pwm"})
     target, plant = PinTarget(monkeypatch, "pico", MIDNIGHT_S), Plant(settings, MIDNIGHT_S)
-    monkeypatch.setattr("firmware.drivers.dual_pwm.Motor.set", lambda self, duty: [side.set(abs(duty)) for side in (self._forward, self._backward)])
+    monkeypatch.setattr(
+        "firmware.drivers.dual_pwm.Motor.set",
+        lambda self, duty: [side.set(abs(duty)) for side in (self._forward, self._backward)],
+    )
     Simulation(settings, target, plant, lambda _: (0, 2)).run_until(2000)
     assert [found.kind for found in plant.violations] == ["bridge"]
 

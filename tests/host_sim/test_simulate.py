@@ -12,9 +12,12 @@ EVENT = '[[event]]\nat = 2026-03-02T15:00:00Z\nkind = "wind"\nvalue = 25\nfor_s 
 
 def test_simulate_prints_one_json_value_and_writes_a_report_and_a_trace(sunslew, tmp_path):
     (tmp_path / "gale.toml").write_text(EVENT)
-    status, out, _ = sunslew("simulate", CONFIG, "--weather", "greensboro", "--scenario", "gale.toml", "--out", "a/b", "--json")
+    status, out, _ = sunslew(
+        "simulate", CONFIG, "--weather", "greensboro", "--scenario", "gale.toml", "--out", "a/b", "--json"
+    )
     figures = json.loads(out)
-    names = "poa_kwh_m2 reference_poa_kwh_m2 capture_ratio pointing_error_p95_deg max_shaded_fraction motor_starts motor_on_s"
+    names = "poa_kwh_m2 reference_poa_kwh_m2 capture_ratio pointing_error_p95_deg max_shaded_fraction"
+    names += " motor_starts motor_on_s"
     assert status == 0 and all(figures[name] > 0 for name in [*names.split(), "speedup"] if "shade" not in name)
     assert (figures["final_state"], figures["violations"]) == ("night", [])
     with (tmp_path / "a/b/trace.csv").open() as file:
@@ -36,7 +39,9 @@ def test_a_long_run_reports_by_the_day_and_a_violation_fails_it(sunslew, tmp_pat
 
 def test_an_event_that_the_run_misses_is_pointed_out(sunslew, tmp_path):
     (tmp_path / "gale.toml").write_text(EVENT)
-    assert "outside the run" in sunslew("simulate", "--scenario", "gale.toml", "--start", "2026-05-01", "--days", 0.01)[2]
+    assert (
+        "outside the run" in sunslew("simulate", "--scenario", "gale.toml", "--start", "2026-05-01", "--days", 0.01)[2]
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +82,9 @@ def test_a_bad_argument_is_named(sunslew, arguments, words):
 
 @pytest.mark.parametrize("target", ["cpython", "micropython"])
 def test_angles_reads_a_csv_as_a_spreadsheet_saves_it(sunslew, tmp_path, target):
-    (tmp_path / "suns.csv").write_text("Suns\nZenith;Azimuth;DNI;DHI\n45,5;270;0;100\n\n45,5;270;900;0\n", encoding="utf-16")
+    (tmp_path / "suns.csv").write_text(
+        "Suns\nZenith;Azimuth;DNI;DHI\n45,5;270;0;100\n\n45,5;270;900;0\n", encoding="utf-16"
+    )
     (tmp_path / "dark.toml").write_text("[site]\nlatitude = 38\nlongitude = 0\nalbedo = 0")
     overcast, clear = json.loads(sunslew("angles", "dark.toml", "--input", "suns.csv", "--json", "--target", target)[1])
     assert (overcast["angle_deg"], clear["angle_deg"], clear["aoi_deg"]) == pytest.approx((0, 45.5, 0))
@@ -87,7 +94,12 @@ def test_angles_reads_a_csv_as_a_spreadsheet_saves_it(sunslew, tmp_path, target)
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("time\n2026-06-21 10:00", "offset"), ("zenith,azimuth\n200,0", "line 2"), ("time,dni\n2026-06-21T10:00Z,1", "dhi"), ("zenith\n3", "azimuth")],
+    [
+        ("time\n2026-06-21 10:00", "offset"),
+        ("zenith,azimuth\n200,0", "line 2"),
+        ("time,dni\n2026-06-21T10:00Z,1", "dhi"),
+        ("zenith\n3", "azimuth"),
+    ],
 )
 def test_a_bad_csv_is_named(sunslew, tmp_path, text, words):
     (tmp_path / "bad.csv").write_text(text)

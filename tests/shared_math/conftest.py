@@ -7,7 +7,7 @@ from tests.shared_math.runners import RUNNERS, open_runner
 
 @pytest.fixture(params=RUNNERS)
 def solve(request):
-    """`solve(settings, times_s=... | zenith=..., azimuth=..., light=...)` gives a column for each of `angles`'s keys."""
+    """`solve(settings, times_s=... | zenith=..., azimuth=..., light=...)` gives `angles`'s keys as columns."""
     with open_runner(request.param) as target:
 
         def run(settings, times_s=None, zenith=None, azimuth=None, light=None):

@@ -1,4 +1,4 @@
-"""Allocation-free means: nothing on the heap but short-lived float boxes, and none of those where floats are unboxed."""
+"""Allocation-free means: nothing on the heap but short-lived float boxes, and none where floats are unboxed."""
 
 import ast
 import json

@@ -1,4 +1,4 @@
-"""A stand-in for `machine` and the ports' `time`, with the habits that MicroPython's rp2 and esp32 ports really have."""
+"""A stand-in for `machine` and the ports' `time`, with the habits of MicroPython's rp2 and esp32 ports."""
 
 import datetime
 import errno

@@ -1,6 +1,7 @@
 """Run by desktop MicroPython: the bench, with the firmware's own MQTT client and sockets working in the same loop."""
 
 import json
+import os
 import select
 import sys
 import time
@@ -11,7 +12,7 @@ from firmware.net.broker import Broker
 from firmware.net.ntp import Ntp
 from firmware.net.sockets import Network
 
-options = json.loads(sys.argv[1])
+options = json.loads(os.getenv("OPTIONS"))
 network = Network(lambda: ("127.0.0.1", options["dns_port"]))
 bench = Bench()
 link = Link(bench)

@@ -28,8 +28,12 @@ class ReplBoard:
         self.runs_left = 10**9
         self._code = b""
         self._modules = {
-            "sys": types.SimpleNamespace(platform=platform, implementation=types.SimpleNamespace(version=version, _machine=machine)),
-            "os": types.SimpleNamespace(**{name: self._within(getattr(os, name)) for name in ("stat", "listdir", "remove", "mkdir")}),
+            "sys": types.SimpleNamespace(
+                platform=platform, implementation=types.SimpleNamespace(version=version, _machine=machine)
+            ),
+            "os": types.SimpleNamespace(
+                **{name: self._within(getattr(os, name)) for name in ("stat", "listdir", "remove", "mkdir")}
+            ),
             "machine": types.SimpleNamespace(reset=lambda: setattr(self, "_resetting", True)),
             "time": types.SimpleNamespace(sleep_ms=lambda ms: None),
             "hashlib": hashlib,
@@ -46,7 +50,13 @@ class ReplBoard:
     def reset(self):
         self._raw = self._resetting = False
         self._printed = []
-        builtins = {"__import__": lambda name, *_: self._modules[name], "open": self._open, "print": self._printed.append, "OSError": OSError}
+        builtins = {
+            "__import__": lambda name, *_: self._modules[name],
+            "open": self._open,
+            "print": self._printed.append,
+            "OSError": OSError,
+            "getattr": getattr,
+        }
         self._globals = {"__builtins__": builtins}
         self.watchdog_armed = bool(self.read("main.py")) and self.read("maintenance") is None
         self._link = None
