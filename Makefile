@@ -3,13 +3,16 @@ BIN := .venv/bin
 READY := .venv/.ready
 PORTS := rp2 esp32
 
-.PHONY: demo test lint setup
+.PHONY: demo test test-quick lint setup
 
 demo: $(READY)
 	$(BIN)/sunslew simulate examples/greensboro.toml --weather greensboro --start 2026-04-14 --days 4 --out out/demo
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+test-quick: $(READY)
+	$(BIN)/pytest -q -n 2 -m "not emulator"
 
 lint: $(READY) $(PORTS:%=.typings/%/.ready)
 	$(BIN)/ruff check .

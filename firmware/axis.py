@@ -72,6 +72,7 @@ class Axis:
             self._fail_once(faults.LIMIT_STUCK, now_s)
         if servo.encoder.stray and self.position.drifted():
             self._fail_once(self.retry.fault or faults.DRIFT, now_s)
+            self._sheltered = False
             return True
         return moved
 
@@ -132,7 +133,7 @@ class Axis:
             return False
         if self.retry.fault and not (blind or self._may_retry(now_s)):
             return False
-        # Once in shelter, it stays there: finding home can wait for the storm to pass.
+        # Once in shelter it stays there, unless it slips: finding home can wait for the storm to pass.
         if self.position.doubt and not (blind or (sheltering and (self._sheltered or self._nearly_sure()))):
             return self._home(goal, now_s)
         return goal is not None and self._approach(goal, blind)

@@ -239,7 +239,7 @@ class Servo:
         else:
             wanted = FULL_DUTY
             ahead -= self._slowing
-        power = self._ramp(wanted, elapsed_ms)
+        power = wanted if wanted == self._power else self._ramp(wanted, elapsed_ms)
         if not power:
             self.cut()
             return self._settle_ms

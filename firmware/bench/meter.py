@@ -17,13 +17,9 @@ _MICROPYTHON = sys.implementation.name == "micropython"
 if _MICROPYTHON:
     from micropython import heap_lock, heap_unlock
 
-
-def _now_us() -> int:
-    return time.ticks_us() if _MICROPYTHON else int(time.perf_counter() * 1e6)  # type: ignore
-
-
-def _since_us(start_us: int) -> int:
-    return time.ticks_diff(time.ticks_us(), start_us) if _MICROPYTHON else _now_us() - start_us  # type: ignore
+# Bound directly, because a wrapper's own call would add a fifth to the time of a tick.
+_now_us: "Callable[[], int]" = getattr(time, "ticks_us", None) or (lambda: int(time.perf_counter() * 1e6))  # type: ignore
+_elapsed_us: "Callable[[int, int], int]" = getattr(time, "ticks_diff", None) or (lambda end, start: end - start)
 
 
 def free_heap() -> "int | None":
@@ -49,7 +45,7 @@ class TickMeter:
         try:
             start_us = _now_us()
             wait_ms = tick(elapsed_ms, raw, limits, current_ma)
-            took_us = _since_us(start_us)
+            took_us = _elapsed_us(_now_us(), start_us)
         except MemoryError:
             totals[3] += 1
             wait_ms = took_us = 0
@@ -72,7 +68,7 @@ def cost(work: "Callable[[int], object]", calls: int) -> "tuple[float, float | N
         start_us = _now_us()
         for index in range(calls):
             work(index)
-        took_us = _since_us(start_us)
+        took_us = _elapsed_us(_now_us(), start_us)
         used = gc.mem_alloc() - before if _MICROPYTHON else None
     finally:
         gc.enable()
@@ -96,7 +92,10 @@ def setpoint_cost(settings: dict, day: int, second: int) -> dict:
     # Four times a day the ephemeris is renewed, and that call is the dearest.
     renewal_us, renewal_bytes = cost(setpoint, 1)
     usual_us, usual_bytes = cost(setpoint, 2)
+    sun_us, sun_bytes = cost(lambda minute: aiming.locate(day, second + 60 * minute), 2)
     return {
+        "sun_us": sun_us,
+        "sun_bytes": sun_bytes,
         "setpoint_us": usual_us,
         "setpoint_bytes": usual_bytes,
         "renewal_us": renewal_us,

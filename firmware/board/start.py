@@ -65,7 +65,11 @@ def _run(settings: dict, files: FlashFiles, starts: Starts) -> None:
     try:
         try:
             cause = starts.cause + (": " + starts.error if starts.cause == "crash" else "")
+            # The network is the likeliest thing to hang or to fill the heap, and a stow matters more than it does.
+            offline = starts.crashes == _MOST_CRASHES - 1 and settings.pop("wifi", None)
             runtime = load("firmware.board.runtime").Runtime(settings, files, cause)
+            if offline:
+                runtime.controller.links["wifi"] = "off after two crashes; restart the board to try again"
             while True:
                 runtime.poll()
                 if starts.crashes and runtime.controller.now_s > _HEALTHY_S and runtime.controller.still:

@@ -149,5 +149,7 @@ def _check_if_driven(settings: Settings, name: str) -> None:
 DRIVE = replace(_table("drive", "What turns the mount.", current_sensor=True), unused=None, check=_check_if_driven)
 # A Pico has three analogue inputs, and the first drive and the sensors take them all.
 TILT_DRIVE = _table(
-    "tilt_drive", "What tilts a `dual_axis` mount. Its keys are those of `[drive]`.", current_sensor=False
+    "tilt_drive",
+    "What tilts a `dual_axis` mount. Its keys are those of `[drive]`, but `current_sensor` is false by default.",
+    current_sensor=False,
 )

@@ -1,9 +1,9 @@
-"""The commented configuration that `sunslew init` writes, and the manual's table of keys. Both come from the schema."""
+"""The commented configuration that `sunslew init` writes, from the schema."""
 
 import json
 from typing import Any
 
-from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
+from host_sim.config.key import Settings, Table
 from host_sim.config.load import DEFAULT_TRACKER, default_settings
 from host_sim.config.schema import TABLES
 
@@ -36,7 +36,7 @@ def _table_text(table: Table, settings: Settings) -> str:
     lines = [f"\n[{table.name}]  # {table.help.replace('`', '')}"]
     written = (*_PROMINENT.get(table.name, ()), *DEFAULT_TRACKER.get(table.name, ()))
     for key in table.keys_for(values.get("kind")):
-        value = "..." if values[key.name] is None else _toml(values[key.name])
+        value = "..." if values[key.name] is None else toml_value(values[key.name])
         entry = f"{'' if key.name in written else '# '}{key.name} = {value}"
         choices = f": {', '.join(map(str, key.choices))}" if key.choices else ""
         lines.append(f"{entry:<34} # {key.help.replace('`', '')}{choices}")
@@ -46,34 +46,5 @@ def _table_text(table: Table, settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else json.dumps(value)
-
-
-def reference_markdown() -> str:
-    parts = []
-    for table in TABLES:
-        parts.append(f"## `[{table.name}]`\n\n{table.help}\n")
-        if table.name != "tilt_drive":
-            parts.append(_key_table(table.keys))
-            for kind, keys in table.kinds.items():
-                parts.append(f'With `kind = "{kind}"`:\n\n{_key_table(keys)}')
-    return "\n".join(parts)
-
-
-def _key_table(keys: tuple[Key, ...]) -> str:
-    rows = [f"| `{key.name}` | {_default_text(key)} | {_values_text(key)} | {key.help} |\n" for key in keys]
-    return "| Key | Default | Values | Meaning |\n|---|---|---|---|\n" + "".join(rows)
-
-
-def _default_text(key: Key) -> str:
-    if isinstance(key.default, Derived):
-        return key.default.text
-    return "required" if key.default is REQUIRED else "none" if key.default is None else f"`{_toml(key.default)}`"
-
-
-def _values_text(key: Key) -> str:
-    if key.choices:
-        return ", ".join(f"`{value}`" for value in key.choices)
-    one = "true, false" if key.kind is bool else "text" if key.kind is str else f"{key.low:g} to {key.high:g}"
-    return f"a list: {one}" if key.many else one

@@ -58,7 +58,12 @@ def flash(
     """Returns the port, how many files were copied, and the controller's status."""
     files = bundle(settings, board)
     port = _with_image(image, board, port, drive) if image else _find(port, board)
-    patience_s = patience_s or patience_for(port)
+    return install(files, board, port, patience_s or patience_for(port), progress)
+
+
+def install(
+    files: dict[str, bytes], board: Board, port: str, patience_s: float, progress: Callable[[float], None]
+) -> dict[str, Any]:
     try:
         _enter_maintenance(port, board, patience_s)
     except NoPromptError as error:

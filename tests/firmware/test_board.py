@@ -230,6 +230,20 @@ def test_a_crash_loop_ends_with_the_motor_off_and_the_console_alive(installed, m
     assert not reset.value.hard
 
 
+def test_a_network_that_keeps_crashing_is_left_off_so_that_the_tracker_still_works(installed, monkeypatch):
+    from firmware.board.files import FlashFiles
+
+    config = Record(FlashFiles(), "config")
+    # The stand-in chip has no radio, so starting it fails.
+    config.save(config.load() | {"wifi": {"ssid": "home", "password": None, "ntp": False}})
+    fail_once_moving(monkeypatch, installed.chip, KeyboardInterrupt())
+    for _ in range(2):
+        with pytest.raises(standin.ResetError):
+            installed.boot()
+    with pytest.raises(KeyboardInterrupt):
+        installed.boot()
+
+
 def test_watchdog_resets_count_as_crashes(installed, monkeypatch):
     fail_once_moving(monkeypatch, installed.chip, standin.ResetError(hard=True))
     for _ in range(3):

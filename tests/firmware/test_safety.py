@@ -87,6 +87,11 @@ def test_without_feedback_a_gale_is_still_met_by_dead_reckoning():
     assert not day.violations
 
 
+def test_a_drive_that_slips_out_of_its_stow_goes_back():
+    day = Day().until(10).happen("wind", 25).wait(300).happen("slip", 1, 600).wait(1500)
+    assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=0.5), set())
+
+
 def test_a_jam_is_retried_a_bounded_number_of_times_and_then_waits_for_clear():
     day = Day().until(8).happen("jam", for_s=23 * 3600)
     starts = day.axis.starts

@@ -5,6 +5,7 @@ import json
 import os
 import random
 import select
+import shutil
 import threading
 from xml.etree import ElementTree
 
@@ -16,12 +17,13 @@ from firmware.servo import Servo
 from host_sim.config import default_settings, load_settings
 from host_sim.connection import Connection
 from host_sim.errors import SunslewError
+from host_sim.flashing.bundle import compiled
 from host_sim.hil.suite import SCENARIOS, run_suite
 from host_sim.ports import pseudo_terminal
 from host_sim.targets import open_target
 from host_sim.targets.local import LocalTarget
 from host_sim.targets.remote import RemoteTarget
-from tests.support import ROWS, tracker
+from tests.support import ROOT, ROWS, tracker
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +76,16 @@ def test_the_command_reports_what_the_target_measured(sunslew, tmp_path):
         and measured["tick_us"] > 0 < measured["free_heap_bytes"]
     )
     assert [case.get("name") for case in ElementTree.parse(tmp_path / "ci/hil.xml").iter("testcase")] == list(SCENARIOS)
+
+
+def test_the_bytecode_that_flash_installs_passes(tmp_path, monkeypatch):
+    for name, code in compiled().items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(code)
+    shutil.copy(ROOT / "firmware/bench/desktop.py", tmp_path / "firmware/bench")
+    monkeypatch.setattr("host_sim.micropython_binary._SOURCES", tmp_path)
+    with open_target("micropython") as target:
+        assert run_suite(default_settings(), target, list(SCENARIOS)).count("passed") == len(SCENARIOS)
 
 
 def test_a_broken_controller_fails(sunslew, tmp_path, monkeypatch):

@@ -50,7 +50,7 @@ def measure() -> list[tuple[str, str, str]]:
 def _command(grid: list[str]) -> tuple[float, float]:
     """Seconds and peak megabytes, from starting Python to the written report."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-c", "from host_sim.cli.main import main; main()", "sweep", str(_CONFIG)]
+        command = [sys.executable, "-m", "sunslew", "sweep", str(_CONFIG)]
         command += ["--weather", str(_WEATHER), "--out", out, *(f"--vary={text}" for text in grid)]
         run = subprocess.run([sys.executable, "-c", _LAUNCHER, *command], check=True, capture_output=True, text=True)
     seconds, peak = map(float, run.stdout.split())
@@ -76,8 +76,3 @@ def _pvlib_loop_s() -> float:
         )
         samples.kwh_m2(light["poa_global"])
     return time.perf_counter() - start
-
-
-if __name__ == "__main__":
-    for line in measure():
-        print(*line, sep=" | ")

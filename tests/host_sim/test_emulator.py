@@ -1,0 +1,200 @@
+"""The firmware as `sunslew flash` installs it, on the official MicroPython image in an emulated Pico.
+
+The emulator is about 35 times slower than the chip, so these take a quarter of an hour.
+"""
+
+import contextlib
+import time
+
+import pytest
+
+from firmware.store import decode, encode
+from host_sim.config import default_settings, validate
+from host_sim.connection import Connection
+from host_sim.emulator.installed import installed_pico
+from host_sim.emulator.pico import PATIENCE_S, pico_image
+from host_sim.errors import InputError
+from host_sim.flashing.boards import load_board
+from host_sim.flashing.install import flash
+from host_sim.flashing.repl import raw_repl
+from host_sim.hil import suite
+from host_sim.operation.tracker import Tracker
+from host_sim.ports import open_port
+from host_sim.simulation.angles import Query, angles
+from host_sim.targets import open_target
+from host_sim.targets.local import LocalTarget
+from tests.support import MIDNIGHT_S, ROWS, eventually, tracker
+
+pytestmark = [pytest.mark.emulator, pytest.mark.xdist_group("emulator")]
+
+PICO = load_board("pico")
+MOTOR_PINS = (PICO.pins["motor_a"], PICO.pins["motor_b"])
+# With no motor to turn a sensor, the default tracker tries to home for a second and then reports a stall.
+SETTINGS = validate(default_settings() | {"sensors": {"clock": "internal"}})
+
+
+@pytest.fixture(scope="module", autouse=True)
+def image():
+    try:
+        return pico_image()
+    except InputError as error:
+        pytest.skip(str(error))
+
+
+@contextlib.contextmanager
+def console(pico):
+    with Connection(pico.url, patience_s=PATIENCE_S, tries=12) as connection:
+        yield Tracker(connection), connection
+
+
+@pytest.fixture(scope="module")
+def pico():
+    """Flashed a second time, over the running controller and its armed watchdog."""
+    with installed_pico() as board:
+        for role in ("limit_low", "limit_high"):
+            board.ask("set_input", PICO.pins[role], False)
+        for role in ("button_east", "button_west", "button_stow"):
+            board.ask("set_input", PICO.pins[role], True)
+        board.ask("set_analog", PICO.pins["battery"], 1500)
+        with console(board) as (controller, _):
+            controller.status()
+        board.flashed = flash(SETTINGS, PICO, board.url, patience_s=PATIENCE_S)
+        yield board
+
+
+def pass_ms(pico, board_ms):
+    until_ms = pico.ask("now_ms") + board_ms
+    eventually(lambda: pico.ask("now_ms") > until_ms, 300)
+
+
+def rises_in_30_ms(pico):
+    before = pico.ask("output", MOTOR_PINS[0])[1]
+    pass_ms(pico, 30)
+    return pico.ask("output", MOTOR_PINS[0])[1] - before
+
+
+def start_motor(pico):
+    with console(pico) as (controller, _):
+        controller.command("clear")
+    eventually(lambda: rises_in_30_ms(pico) > 100, 120)
+
+
+def assert_motor_is_off(pico):
+    pass_ms(pico, 50)
+    assert rises_in_30_ms(pico) == 0
+    assert [pico.ask("output", number)[0] for number in MOTOR_PINS] == [False, False]
+
+
+def type_at(pico, keys):
+    with open_port(pico.url) as line:
+        line.write(keys)
+        pass_ms(pico, 100)
+
+
+def restart(pico, code=""):
+    with raw_repl(pico.url, PATIENCE_S) as repl:
+        repl.run(code or "pass")
+        repl.reset()
+
+
+def test_after_flash_it_starts_by_itself_and_drives_its_motor(pico):
+    assert pico.flashed["files_copied"] == 2 and pico.flashed["status"]["time"] is not None
+    assert pico.flashed["status"]["battery_v"] == pytest.approx(24, abs=0.1)
+    start_motor(pico)
+
+
+def test_after_ctrl_c_the_motor_pins_are_low(pico):
+    start_motor(pico)
+    type_at(pico, b"\x03")
+    assert_motor_is_off(pico)
+    restart(pico)
+
+
+def test_after_a_soft_reset_the_motor_pins_are_low(pico):
+    """On rp2 a soft reset leaves a PWM running, so one is left running for it. From the raw REPL, only boot.py runs."""
+    with console(pico) as (controller, _):
+        controller.status()
+    with raw_repl(pico.url, PATIENCE_S) as repl:
+        repl.run(f"from machine import PWM, Pin\nPWM(Pin({MOTOR_PINS[0]}), freq=18000, duty_u16=50000)")
+        repl.run(f"Pin({MOTOR_PINS[1]}, Pin.OUT, value=1)")
+    assert rises_in_30_ms(pico) > 100
+    type_at(pico, b"\x04")
+    assert_motor_is_off(pico)
+    restart(pico)
+
+
+def test_after_an_exception_the_motor_pins_are_low(pico):
+    """The loop is made to fail at full duty. The restart that follows is held up, to look at the pins before it."""
+    with console(pico) as (controller, _):
+        controller.status()
+    with raw_repl(pico.url, PATIENCE_S) as repl:
+        before = pico.ask("output", MOTOR_PINS[0])[1]
+        crash = repl.run(
+            "from firmware.board import start, runtime, files\n"
+            "from firmware.store import Record\n"
+            "poll = runtime.Runtime.poll\n"
+            "def failing(self):\n"
+            " poll(self)\n"
+            " 1 // (abs(self.controller.duties[0]) < 400)\n"
+            "runtime.Runtime.poll = failing\n"
+            "flash = files.FlashFiles()\n"
+            "starts = start.Starts(flash)\n"
+            "start._run(Record(flash, 'config').load(), flash, starts)\n"
+            "print(repr(starts.error))"
+        )
+    assert crash.startswith("ZeroDivisionError") and pico.ask("output", MOTOR_PINS[0])[1] > before + 100
+    assert_motor_is_off(pico)
+    restart(pico)
+
+
+def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while_tracking(pico):
+    ends = {"low_deg": -61.5, "low_counts": 0, "high_deg": 62.5, "high_counts": 7000}
+    calibration = {"drive": {"made_for": "slew pulse", "motor_reversed": True, "feedback_reversed": False, **ends}}
+    position = {"made_for": "slew pulse", "angle_mdeg": 0, "doubt_mdeg": 0, "heat_s": 0, "homed_day": 9668}
+    with console(pico) as (controller, _):
+        controller.command("lock")
+        pass_ms(pico, 300)
+    with raw_repl(pico.url, PATIENCE_S) as repl:
+        repl.write("calibration.a", encode(10**6, calibration))
+        repl.write("position.a", encode(10**6, {"drive": position}))
+        assert decode(repl.run("print(open('calibration.a', 'rb').read())"))[1] == calibration
+        repl.reset()
+    with console(pico) as (controller, _):
+        controller.status()
+    settings = tracker(rows=ROWS, sensors={"clock": "internal"})
+    axis = flash(settings, PICO, pico.url, patience_s=PATIENCE_S)["status"]["axes"][0]
+    assert (axis["calibrated"], axis["trusted"], axis["angle_deg"]) == (True, True, pytest.approx(0, abs=0.02))
+
+    with console(pico) as (controller, connection):
+        # Two minutes past noon the sun is due south, so the level panel is where it should be.
+        controller.set_time(MIDNIGHT_S + 43320)
+        controller.command("unlock")
+        eventually(lambda: controller.status()["state"] == "tracking", 120)
+        free_bytes = connection.call("heap")
+    print(f"Free heap while tracking: {free_bytes:,} bytes")
+    assert free_bytes >= 100_000
+
+
+def test_its_angles_are_cpythons():
+    settings = tracker(rows=ROWS, terrain={"slope_deg": 10, "aspect_deg": 230}, drive={"kind": "linear"})
+    times_s = [MIDNIGHT_S + 86400 * days + 3600 * hour for days in (0, 4200, 26500) for hour in (7.6, 10, 13, 16.2)]
+    queries = [Query(time_s, None, light) for time_s in times_s for light in (None, (500, 200, 1366))]
+    with open_target("pico-emulator") as target:
+        on_pico = angles(settings, target, queries)
+    worst_deg = max(
+        abs(there[key] - here[key])
+        for there, here in zip(on_pico, angles(settings, LocalTarget(), queries), strict=True)
+        for key in here
+        if key.endswith("_deg")
+    )
+    print(f"Angles: {worst_deg:.4f}° from CPython's at most")
+    assert worst_deg <= 0.02
+
+
+def test_a_short_bench_run_passes():
+    began_s = time.monotonic()
+    with open_target("pico-emulator") as target:
+        run = suite.run_suite(default_settings(), target, suite.chosen(None, short=True))
+    print(f"{run.measured()} in {time.monotonic() - began_s:.0f} s")
+    assert [result for result in run.results if result.outcome != "passed"] == []
+    assert run.measured()["bytes_a_tick"] == 0

@@ -1,0 +1,27 @@
+"""A set-point and a servo tick, timed by the emulated Pico's own clock."""
+
+from host_sim.config import default_settings, validate
+from host_sim.errors import SunslewError
+from host_sim.hil.suite import run_suite
+from host_sim.targets import open_target
+
+
+def measure() -> list[tuple[str, str, str]]:
+    """The tracker is in rows, under a Hay–Davies sky, and driven by a linear actuator."""
+    settings = validate(default_settings() | {"drive": {"kind": "linear"}})
+    with open_target("pico-emulator") as target:
+        run = run_suite(settings, target, ["wind_stow"])
+    if run.count("failed"):
+        raise SunslewError(run.results[0].detail)
+    (sample,) = run.samples
+
+    def cost(name: str) -> str:
+        return f"{sample[name + '_us'] / 1000:.2f} ms, {sample[name + '_bytes'] / 1000:.2f} kB"
+
+    tick = f"{sample['tick_us'] / 1000:.2f} ms mean, {sample['longest_tick_us'] / 1000:.2f} ms at most, 0 bytes"
+    return [
+        ("A set-point on the emulated Pico", f"the sun alone: {cost('sun')}", cost("setpoint")),
+        ("The same, on the four a day that renew the ephemeris", "", cost("renewal")),
+        # The scenario fails if one tick asks for memory.
+        ("A servo tick on the emulated Pico, motor running", "", tick),
+    ]
