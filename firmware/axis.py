@@ -12,6 +12,8 @@ from firmware.signals import HIGH_LIMIT, LOW_LIMIT
 _SHELTER_DOUBT_DEG = 2
 _BLIND_DOUBT_DEG = 10
 _PROVEN_DEG = 10
+# Time enough to back off a limit switch and touch it again.
+_USEFUL_MS = 12000
 
 
 class Axis:
@@ -92,12 +94,13 @@ class Axis:
     def _review_move(self, now_s: int, day: int) -> None:
         servo = self.servo
         self.position.after_move()
-        if servo.saw_progress and not (servo.trip or servo.blind):
+        # A move that heat has cut short is as sound as any other.
+        fault = servo.trip & ~faults.DUTY
+        self.warnings |= servo.trip & faults.DUTY
+        if servo.saw_progress and not (fault or servo.blind):
             self._review_success()
-        if servo.trip == faults.DUTY:
-            self.warnings |= faults.DUTY
-        elif servo.trip:
-            self._fail(servo.trip, now_s)
+        if fault:
+            self._fail(fault, now_s)
         elif self._homing:
             self._review_homing(self._homing, now_s, day)
         elif servo.touched and (self.scale.absolute or self._sheltering):
@@ -206,7 +209,8 @@ class Axis:
     def cool_enough(self) -> bool:
         limit_ms = self._heat_limit_ms()
         # Once resting, rest until a useful move is possible.
-        cool = self.servo.heat_ms < limit_ms - (limit_ms // 20 if self.warnings & faults.DUTY else 1000)
+        useful_ms = max(limit_ms // 20, _USEFUL_MS) if self.warnings & faults.DUTY else 1000
+        cool = self.servo.heat_ms < limit_ms - useful_ms
         self.warnings = self.warnings & ~faults.DUTY if cool else self.warnings | faults.DUTY
         return cool
 

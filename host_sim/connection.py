@@ -11,6 +11,8 @@ from host_sim.ports import open_port
 # A damaged frame is known at once, so it can be sent again far more often than one that meets silence.
 _NOISY_TRIES = 40
 _LONGEST_NOISE = 16384
+# For a board that has just been reset: loading the firmware takes seconds, and minutes in a busy emulator.
+STARTING_TRIES = 25
 
 
 class RefusedError(SunslewError):

@@ -29,15 +29,14 @@ def lines(language):
     return sorted({shlex.join(shlex.split(line.removeprefix("$ "), comments=True)) for line in text.splitlines()})
 
 
-@pytest.mark.parametrize("line", lines("sh"))
+@pytest.mark.parametrize("line", [line for line in lines("sh") if line != "make test"])
 def test_a_command_runs(sunslew, tmp_path, line):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     program, *arguments = shlex.split(line)
     if program == "make":
         recipe = re.search(rf"^{arguments[0]}:.*\n\t\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(), re.MULTILINE)
         program, *arguments = shlex.split(recipe[1])
-    # `make test` is what is running now.
-    assert program == "pytest" or (program, sunslew(*arguments)[0]) == ("sunslew", 0)
+    assert (program, sunslew(*arguments)[0]) == ("sunslew", 0)
 
 
 @pytest.mark.parametrize("line", [line for line in lines("console") if line.startswith("sunslew")])
@@ -48,9 +47,10 @@ def test_a_command_for_hardware_parses(line):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
-def test_an_example_tracks_and_fits_a_board(sunslew, path):
+def test_an_example_tracks_passes_the_bench_and_fits_a_board(sunslew, path):
     status, out, _ = sunslew("simulate", path, "--json")
     assert status == 0 and json.loads(out)["capture_ratio"] >= 0.995
+    assert sunslew("hil", path)[0] == 0
     assert sunslew("flash", path, "--board", "pico-w", "--check")[0] == 0
 
 

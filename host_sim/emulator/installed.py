@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from host_sim.config import default_settings
+from host_sim.connection import STARTING_TRIES, Connection
 from host_sim.emulator.pico import PATIENCE_S, EmulatedPico, pico_image
 from host_sim.flashing.boards import load_board
 from host_sim.flashing.bundle import bundle
@@ -39,4 +40,6 @@ def installed_pico() -> Iterator[EmulatedPico]:
                 partial.replace(current)
                 for path in older:
                     path.unlink()
+        with Connection(pico.url, "pico-emulator", PATIENCE_S, STARTING_TRIES) as connection:
+            connection.call("status")
         yield pico

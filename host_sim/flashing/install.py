@@ -17,7 +17,7 @@ from firmware import VERSION
 from firmware.board.files import MAINTENANCE
 from firmware.store import encode
 from host_sim.config import Settings
-from host_sim.connection import Connection, patience_for
+from host_sim.connection import STARTING_TRIES, Connection, patience_for
 from host_sim.errors import InputError, SunslewError
 from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
@@ -161,7 +161,7 @@ def _copy(repl: Repl, files: dict[str, bytes], progress: Callable[[float], None]
 
 def _set_clock_and_verify(port: str, patience_s: float) -> dict[str, Any]:
     """After the restart, because an rp2 loses its clock at every reset."""
-    with Connection(port, patience_s=patience_s, tries=12) as connection:
+    with Connection(port, patience_s=patience_s, tries=STARTING_TRIES) as connection:
         tracker = Tracker(connection)
         status = tracker.status()
         if status["state"] == "halted":

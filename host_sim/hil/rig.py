@@ -15,7 +15,7 @@ from host_sim.simulation.loop import Simulation
 from host_sim.simulation.run import visits
 from host_sim.simulation.sky import minute_scene, sky_of
 from host_sim.targets.base import Target
-from host_sim.times import solar_midnight_s
+from host_sim.times import solar_midnight_s, utc_text
 from host_sim.weather import clear_sky
 
 _MINUTES = 180
@@ -47,6 +47,10 @@ def summer_s(settings: Settings, hour: float) -> int:
     return solar_midnight_s(date, site["longitude"]) + 60 * round(60 * hour)
 
 
+def astronomical(settings: Settings) -> Settings:
+    return settings | {"tracking": settings["tracking"] | {"strategy": "astronomical"}}
+
+
 class Rig:
     """The last axis starts at `angle_deg`, or else on its ideal angle. With `placed`, the controller knows where."""
 
@@ -57,7 +61,9 @@ class Rig:
         self.settings, self.target = settings, target
         start_s = summer_s(settings, hour)
         self.scene = minute_scene(settings, clear_sky(settings), start_s, _MINUTES)
-        angles_deg = reference.ideal_angles(settings, self.scene)[:, 0].tolist()
+        # With no irradiance to go by, the controller is right to point at the sun.
+        self._expected = astronomical(settings) if settings["sensors"]["irradiance"] == "none" else settings
+        angles_deg = reference.ideal_angles(self._expected, self.scene)[:, 0].tolist()
         angles_deg[-1] = angles_deg[-1] if angle_deg is None else angle_deg
         self.plant = Plant(settings, start_s, angles_deg=angles_deg)
         self.axis = self.plant.axes[-1]
@@ -95,13 +101,25 @@ class Rig:
     def happen(self, kind: str, value: Any = None, for_s: float | None = None) -> None:
         self.simulation.schedule(event(self.plant.start_s + self.now_s, kind, value, for_s, self.drive_name))
 
+    def hold(self, angle_deg: float) -> None:
+        """Order the last axis to this angle, and any other to stay where it is."""
+        others = "".join(f" {axis.train.angle_deg():.2f}" for axis in self.plant.axes[:-1])
+        self.happen("command", f"move{others} {angle_deg:.2f}")
+
+    def set_time(self) -> None:
+        """After a power cut, for a board that has only its own clock."""
+        self.happen("command", f"time {utc_text(self.plant.start_s + self.now_s)}")
+
     def run(self, seconds: float) -> None:
         self.simulation.run_until(self.plant.now_ms + round(1000 * seconds))
         for found in self.plant.violations:
             raise CheckError(found.message)
 
-    def until(self, done: Callable[[], object], what: str, within_s: float = 3000) -> float:
-        """Returns how long it took."""
+    def until(self, done: Callable[[], object], what: str, within_s: float | None = None) -> float:
+        """Returns how long it took. By default there is time to creep home and back, with the motor's rests."""
+        train = self.axis.train
+        crossing_s = (train.high_switch - train.low_switch) / train.gearing.speed_per_s
+        within_s = within_s or 1000 + 6 * crossing_s * 100 / self.drive["duty_percent"]
         began_s = self.now_s
         self.run(0.1)
         while not done():
@@ -112,7 +130,7 @@ class Rig:
             self.run(0.5)
         return self.now_s - began_s
 
-    def until_state(self, state: str, within_s: float = 3000) -> float:
+    def until_state(self, state: str, within_s: float | None = None) -> float:
         return self.until(lambda: self.state == state, f"The change to {state}", within_s)
 
     def until_at(self, angles_deg: list[float], tolerance_deg: float = 1.0) -> float:
@@ -136,5 +154,5 @@ class Rig:
         """The last axis's error from the reference's angle, and the share of the row that is shaded."""
         scene = reference.scene_at(self.settings, clear_sky(self.settings), np.array([self.plant.start_s + self.now_s]))
         true_deg = np.array([[axis.train.angle_deg()] for axis in self.plant.axes])
-        error_deg = np.abs(true_deg - reference.ideal_angles(self.settings, scene))[-1, 0]
+        error_deg = np.abs(true_deg - reference.ideal_angles(self._expected, scene))[-1, 0]
         return float(error_deg), float(reference.shaded_fraction(self.settings, scene, true_deg)[0])

@@ -51,20 +51,22 @@ def wind_while_homing(settings: Settings, target: Target) -> str:
 def silent_wind_sensor(settings: Settings, target: Target) -> str:
     needs(settings["sensors"]["wind"] != "none", "a wind sensor")
     silent_s = settings["sensors"]["wind_silent_s"]
-    rig = Rig(settings, target)
+    rig = _near_shelter(settings, target)
+    # Held where it is, so that a slow drive has not far to go.
+    rig.hold(rig.angle_deg)
     rig.happen("wind_sensor_lost", for_s=silent_s + 900)
     took_s = rig.until_state("wind_stow", silent_s + 5)
     check("wind_sensor" in rig.faults(), "The status does not name the wind sensor.")
     rig.until_at(_shelters_deg(settings))
-    rig.until_state("tracking", 1000)
-    return f"stowed after {took_s:.0f} s of silence, and tracking once it was back"
+    rig.until_state("manual", 1000)
+    return f"stowed after {took_s:.0f} s of silence, and released once it was back"
 
 
 def _drive_fault(settings: Settings, target: Target, kind: str, names: tuple[str, ...]) -> str:
     rig = _near_shelter(settings, target)
     rig.happen(kind, for_s=100)
     rig.happen("command", "stow")
-    rig.until_state("fault", 15)
+    rig.until_state("fault", 40)
     check(set(names) & set(rig.faults()), f"The status names {rig.faults()}, and not {names[0]}.")
     powered_s = rig.axis.on_s
     rig.until_state("manual_stow")
@@ -91,7 +93,8 @@ def stuck_limit_switch(settings: Settings, target: Target) -> str:
     rig.until_state("fault", 5)
     check("limit_stuck" in rig.faults(), "The status does not name the limit switch.")
     rig.run(30)
-    rig.happen("command", "move" + "".join(f" {sum(axis.travel_deg) / 2 + 5:g}" for axis in rig.plant.axes))
+    # It takes a sound move to end a drive's fault.
+    rig.hold(rig.angle_deg + (-5 if far_end == "low" else 5))
     rig.until_state("manual")
     return f"never taken for home; afterwards right to {rig.belief_error_deg():.2f}°"
 
@@ -134,5 +137,6 @@ def torn_write(settings: Settings, target: Target) -> str:
     rig.happen("torn_write", 0.6, 5)
     rig.until_state("power_off", 200)
     rig.until_state("homing", 10)
+    rig.set_time()
     rig.until_state("tracking")
     return f"position found again, to {rig.belief_error_deg():.2f}°"

@@ -6,7 +6,7 @@ from host_sim import reference
 from host_sim.config import Settings
 from host_sim.config.drive import INCREMENTAL
 from host_sim.config.mounts import travel_deg
-from host_sim.hil.rig import Rig, check, needs, summer_s
+from host_sim.hil.rig import Rig, astronomical, check, needs, summer_s
 from host_sim.simulation.angles import Query, angles
 from host_sim.targets.base import Target
 from host_sim.weather import clear_sky
@@ -34,10 +34,9 @@ def mathematics(settings: Settings, target: Target) -> str:
     settings = _with_schedule(settings, times_s)
     scene = reference.scene_at(settings, clear_sky(settings), times_s)
     day = scene.clearance_deg > 1
-    astronomical = settings | {"tracking": settings["tracking"] | {"strategy": "astronomical"}}
-    sun, angles_deg = _targets_angles(astronomical, target, [Query(time_s) for time_s in times_s])
+    sun, angles_deg = _targets_angles(astronomical(settings), target, [Query(time_s) for time_s in times_s])
     sun_deg = np.degrees(np.linalg.norm(sun - scene.sun, axis=0)).max()
-    angle_deg = np.abs(angles_deg - reference.ideal_angles(astronomical, scene))[:, day].max(initial=0)
+    angle_deg = np.abs(angles_deg - reference.ideal_angles(astronomical(settings), scene))[:, day].max(initial=0)
     check(sun_deg <= 0.003, f"The sun is {sun_deg:.4f}° from NREL's SPA.")
     check(angle_deg <= 0.05, f"An angle is {angle_deg:.3f}° from the reference's.")
 
@@ -102,14 +101,13 @@ def homing(settings: Settings, target: Target) -> str:
 def restart(settings: Settings, target: Target) -> str:
     """Power fails at rest, and then in a move."""
     rig = near_home(settings, target, placed=True, away_deg=1.5)
-    rig.happen("command", "move" + "".join(f" {axis.train.angle_deg():.2f}" for axis in rig.plant.axes))
+    rig.hold(rig.angle_deg)
     rig.run(5)
     rig.happen("power_cut", for_s=5)
     rig.run(6)
     check(rig.state == "manual", f"After a cut at rest the state is {rig.state}, not manual.")
     rig.belief_error_deg()
-    others = "".join(f" {axis.train.angle_deg():.2f}" for axis in rig.plant.axes[:-1])
-    rig.happen("command", f"move{others} {rig.axis.travel_deg[0]:.2f}")
+    rig.hold(rig.axis.travel_deg[0])
     rig.until(lambda: rig.axis.duty, "A move", 10)
     rig.happen("power_cut", for_s=5)
     rig.run(6)

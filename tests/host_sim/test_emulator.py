@@ -4,13 +4,12 @@ The emulator is about 35 times slower than the chip, so these take a quarter of 
 """
 
 import contextlib
-import time
 
 import pytest
 
 from firmware.store import decode, encode
 from host_sim.config import default_settings, validate
-from host_sim.connection import Connection
+from host_sim.connection import STARTING_TRIES, Connection
 from host_sim.emulator.installed import installed_pico
 from host_sim.emulator.pico import PATIENCE_S, pico_image
 from host_sim.errors import InputError
@@ -31,6 +30,13 @@ PICO = load_board("pico")
 MOTOR_PINS = (PICO.pins["motor_a"], PICO.pins["motor_b"])
 # With no motor to turn a sensor, the default tracker tries to home for a second and then reports a stall.
 SETTINGS = validate(default_settings() | {"sensors": {"clock": "internal"}})
+SLOPING = tracker(rows=ROWS, terrain={"slope_deg": 10, "aspect_deg": 230}, drive={"kind": "linear"})
+QUERIES = [
+    Query(MIDNIGHT_S + 86400 * days + 3600 * hour, None, light)
+    for days in (0, 4200, 26500)
+    for hour in (7.6, 10, 13, 16.2)
+    for light in (None, (500, 200, 1366))
+]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -43,7 +49,7 @@ def image():
 
 @contextlib.contextmanager
 def console(pico):
-    with Connection(pico.url, patience_s=PATIENCE_S, tries=12) as connection:
+    with Connection(pico.url, patience_s=PATIENCE_S, tries=STARTING_TRIES) as connection:
         yield Tracker(connection), connection
 
 
@@ -56,8 +62,6 @@ def pico():
         for role in ("button_east", "button_west", "button_stow"):
             board.ask("set_input", PICO.pins[role], True)
         board.ask("set_analog", PICO.pins["battery"], 1500)
-        with console(board) as (controller, _):
-            controller.status()
         board.flashed = flash(SETTINGS, PICO, board.url, patience_s=PATIENCE_S)
         yield board
 
@@ -95,6 +99,31 @@ def restart(pico, code=""):
     with raw_repl(pico.url, PATIENCE_S) as repl:
         repl.run(code or "pass")
         repl.reset()
+
+
+@pytest.fixture(scope="module")
+def on_the_bench():
+    """Both results from one boot, which is over before the next emulator starts."""
+    with open_target("pico-emulator") as target:
+        return angles(SLOPING, target, QUERIES), suite.run_suite(default_settings(), target, suite.chosen(None, True))
+
+
+def test_its_angles_are_cpythons(on_the_bench):
+    worst_deg = max(
+        abs(there[key] - here[key])
+        for there, here in zip(on_the_bench[0], angles(SLOPING, LocalTarget(), QUERIES), strict=True)
+        for key in here
+        if key.endswith("_deg")
+    )
+    print(f"Angles: {worst_deg:.4f}° from CPython's at most")
+    assert worst_deg <= 0.02
+
+
+def test_a_short_bench_run_passes(on_the_bench):
+    run = on_the_bench[1]
+    print(run.measured())
+    assert [result for result in run.results if result.outcome != "passed"] == []
+    assert run.measured()["bytes_a_tick"] == 0
 
 
 def test_after_flash_it_starts_by_itself_and_drives_its_motor(pico):
@@ -173,28 +202,3 @@ def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while
         free_bytes = connection.call("heap")
     print(f"Free heap while tracking: {free_bytes:,} bytes")
     assert free_bytes >= 100_000
-
-
-def test_its_angles_are_cpythons():
-    settings = tracker(rows=ROWS, terrain={"slope_deg": 10, "aspect_deg": 230}, drive={"kind": "linear"})
-    times_s = [MIDNIGHT_S + 86400 * days + 3600 * hour for days in (0, 4200, 26500) for hour in (7.6, 10, 13, 16.2)]
-    queries = [Query(time_s, None, light) for time_s in times_s for light in (None, (500, 200, 1366))]
-    with open_target("pico-emulator") as target:
-        on_pico = angles(settings, target, queries)
-    worst_deg = max(
-        abs(there[key] - here[key])
-        for there, here in zip(on_pico, angles(settings, LocalTarget(), queries), strict=True)
-        for key in here
-        if key.endswith("_deg")
-    )
-    print(f"Angles: {worst_deg:.4f}° from CPython's at most")
-    assert worst_deg <= 0.02
-
-
-def test_a_short_bench_run_passes():
-    began_s = time.monotonic()
-    with open_target("pico-emulator") as target:
-        run = suite.run_suite(default_settings(), target, suite.chosen(None, short=True))
-    print(f"{run.measured()} in {time.monotonic() - began_s:.0f} s")
-    assert [result for result in run.results if result.outcome != "passed"] == []
-    assert run.measured()["bytes_a_tick"] == 0

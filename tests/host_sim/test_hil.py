@@ -53,6 +53,7 @@ def test_scenario(request, bench_target, name):
         {"site": {"latitude": -70, "longitude": 170}, "terrain": {"slope_deg": 12, "aspect_deg": 80}, "rows": ROWS},
         {"mount": {"kind": "seasonal_tilt"}, "drive": {"feedback": "lis3dh"}, "tracking": {"sky_model": "perez"}},
         {"mount": {"kind": "azimuth_linkage"}, "drive": {"feedback": "quadrature", "motor": "stepper"}},
+        {"drive": {"kind": "linear", "limits": "builtin", "run_limit_s": 120, "duty_percent": 10}},
         {"mount": {"kind": "dual_axis"}},
         {"mount": {"kind": "fixed"}},
     ],
