@@ -2,8 +2,9 @@
 
     python -m tools.pico_w_heap
 
-The emulator has no radio, so `network` and `socket` are stand-ins, with a broker and a time server that answer. Before
-the firmware starts, ballast leaves it only the 150 kB that a Pico W has at the least. TLS cannot be measured this way.
+The emulator has no radio, so `network` and `socket` are stand-ins, with a broker and a time server that answer.
+So is the UART, since opening one hangs the emulator. Before the firmware starts, ballast leaves it only the 150 kB that
+a Pico W has at the least. TLS cannot be measured this way.
 """
 
 import sys
@@ -37,6 +38,12 @@ class WLAN:
     def active(self, _): pass
     def isconnected(self): return True
 """,
+    "machine.py": """\
+from umachine import *
+class UART:
+    def __init__(self, *_, rxbuf, txbuf, **__): self.buffers = bytearray(rxbuf), bytearray(txbuf)
+    def any(self): return 0
+""",
     "socket.py": """\
 import io
 AF_INET, SOCK_STREAM, SOCK_DGRAM = 2, 1, 2
@@ -60,7 +67,7 @@ class socket(io.IOBase):
 }
 # After the stand-ins are loaded, since a Pico W's own modules are in its flash.
 _BALLAST = f"""
-import gc, network, socket
+import gc, machine, network, socket
 gc.collect()
 ballast = bytearray(gc.mem_free() - {_HEAP_BYTES})
 """

@@ -43,9 +43,9 @@ class Starts:
 def start() -> None:
     files = FlashFiles()
     starts = Starts(files)
-    settings = Record(files, "config").load()
-    if settings and starts.crashes < _MOST_CRASHES:
-        _run(settings, files, starts)
+    configured = bool(Record(files, "config").load())
+    if configured and starts.crashes < _MOST_CRASHES:
+        run(files, starts)
         # A soft reset keeps the clock. The last crash takes a hard one, which is the only way to disarm the watchdog.
         if starts.crashes < _MOST_CRASHES:
             machine.soft_reset()
@@ -53,21 +53,24 @@ def start() -> None:
         advice = "The firmware keeps crashing (%s): clear to try again, or flash it again." % starts.error
         missing = "The configuration is missing or damaged: run sunslew flash."
         halted = load("firmware.board.halted").Halted
-        (halted("crash_loop", advice) if settings else halted("no_configuration", missing)).wait_for_clear()
+        (halted("crash_loop", advice) if configured else halted("no_configuration", missing)).wait_for_clear()
         starts.crashes = 0
         starts.save("clear")
     machine.reset()
 
 
-def _run(settings: dict, files: FlashFiles, starts: Starts) -> None:
+def run(files: FlashFiles, starts: Starts) -> None:
     """Returns after a crash, with the motors off."""
     runtime = None
     try:
         try:
             cause = starts.cause + (": " + starts.error if starts.cause == "crash" else "")
+            runtime_class = load("firmware.board.runtime").Runtime
+            # Read after the code is loaded, so that its keys share the code's strings and take no room.
+            settings = Record(files, "config").load()
             # The network is the likeliest thing to hang or to fill the heap, and a stow matters more than it does.
             offline = starts.crashes == _MOST_CRASHES - 1 and settings.pop("wifi", None)
-            runtime = load("firmware.board.runtime").Runtime(settings, files, cause)
+            runtime = runtime_class(settings, files, cause)
             if offline:
                 runtime.controller.links["wifi"] = "off after two crashes; restart the board to try again"
             while True:

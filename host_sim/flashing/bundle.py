@@ -1,7 +1,6 @@
 """The files that go on a board: compiled firmware, the configuration, `boot.py` and `main.py`."""
 
 import functools
-import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -17,16 +16,13 @@ from host_sim.certificates import with_certificate
 from host_sim.config import Settings
 from host_sim.errors import SunslewError
 from host_sim.flashing.boards import Board
+from host_sim.flashing.slim import slimmed
 from host_sim.flashing.wiring import off_levels, wire
 
 PACKAGES = ("firmware", "shared_math")
 # Folders of the firmware that are installed only with a certain table.
 _OPTIONAL = {"modbus": "modbus", "mqtt": "mqtt", "net": "wifi"}
-
-# Lines that do nothing on a board but take its RAM: what is there for the type checker, and CPython's `const`.
-_LAPTOP_ONLY = re.compile(
-    r"^TYPE_CHECKING = False\nif TYPE_CHECKING:\n(?:(?: .*)?\n)+|^from shared_math.const .*\n", re.M
-)
+_LAPTOP_ONLY = ("firmware.bench.desktop", "shared_math.const")
 
 # These two import nothing of sunslew's until they must, so that they hold whatever state an install was left in.
 _BOOT = """\
@@ -67,22 +63,28 @@ def bundle(settings: Settings, board: Board) -> dict[str, bytes]:
     return {"boot.py": boot.encode(), "main.py": _MAIN.encode(), **modules, "config.a": config, "config.b": config}
 
 
+def board_sources() -> dict[str, str]:
+    """The source that is compiled, by its module's full name."""
+    sources = {}
+    for package in (firmware, shared_math):
+        root = Path(str(package.__file__)).parent
+        for path in sorted(root.rglob("*.py")):
+            sources[".".join(path.relative_to(root.parent).with_suffix("").parts)] = path.read_text(encoding="utf-8")
+    return slimmed({name: text for name, text in sources.items() if name not in _LAPTOP_ONLY})
+
+
 @functools.cache
 def compiled() -> dict[str, bytes]:
     """Bytecode only, which every chip runs. Line numbers and file names are left out: they would stay in RAM."""
     files = {}
     mpy_cross.fix_perms()
     with tempfile.TemporaryDirectory() as folder:
-        stripped, output = Path(folder) / "module.py", Path(folder) / "module.mpy"
-        for package in (firmware, shared_math):
-            root = Path(str(package.__file__)).parent
-            for source in sorted(root.rglob("*.py")):
-                name = source.relative_to(root.parent)
-                stripped.write_text(_LAPTOP_ONLY.sub("", source.read_text(encoding="utf-8")), encoding="utf-8")
-                command = [mpy_cross.mpy_cross, "-O3", "-s", "", "-o", str(output), str(stripped)]
-                result = subprocess.run(command, capture_output=True, text=True, check=False)
-                if result.returncode:
-                    raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")
-                files[name.with_suffix(".mpy").as_posix()] = output.read_bytes()
-    del files["firmware/bench/desktop.mpy"]
+        source, output = Path(folder) / "module.py", Path(folder) / "module.mpy"
+        for name, text in board_sources().items():
+            source.write_text(text, encoding="utf-8")
+            command = [mpy_cross.mpy_cross, "-O3", "-s", "", "-o", str(output), str(source)]
+            result = subprocess.run(command, capture_output=True, text=True, check=False)
+            if result.returncode:
+                raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")
+            files[name.replace(".", "/") + ".mpy"] = output.read_bytes()
     return files

@@ -160,7 +160,6 @@ def test_after_an_exception_the_motor_pins_are_low(pico):
         before = pico.ask("output", MOTOR_PINS[0])[1]
         crash = repl.run(
             "from firmware.board import start, runtime, files\n"
-            "from firmware.store import Record\n"
             "poll = runtime.Runtime.poll\n"
             "def failing(self):\n"
             " poll(self)\n"
@@ -168,7 +167,7 @@ def test_after_an_exception_the_motor_pins_are_low(pico):
             "runtime.Runtime.poll = failing\n"
             "flash = files.FlashFiles()\n"
             "starts = start.Starts(flash)\n"
-            "start._run(Record(flash, 'config').load(), flash, starts)\n"
+            "start.run(flash, starts)\n"
             "print(repr(starts.error))"
         )
     assert crash.startswith("ZeroDivisionError") and pico.ask("output", MOTOR_PINS[0])[1] > before + 100

@@ -1,0 +1,44 @@
+"""What is installed is the firmware's source with its constants filled in. It must do just what the source does."""
+
+import importlib
+import subprocess
+import sys
+
+from host_sim.flashing.bundle import board_sources
+from host_sim.flashing.slim import slimmed
+from tests.standins import chip
+from tests.support import ROOT
+
+
+def test_constants_are_replaced_however_they_are_spelt():
+    limits = "from shared_math.const import const\nLOW = const(-2)\nHIGH = const(4 - LOW)\nSTEP = 3\nRATE = 0.5"
+    user = "from box import limits\nfrom box.limits import LOW, STEP as BY\nRESULT = [LOW**2, BY * limits.HIGH]"
+    sources, names = slimmed({"box.limits": limits, "box.user": user}), {}
+    exec(sources["box.user"], names)
+    assert (names["RESULT"], sources["box.limits"]) == ([4, 18], "RATE = 0.5")
+
+
+def test_the_firmwares_own_tests_pass_on_it(tmp_path, monkeypatch):
+    chip.install(monkeypatch)
+    for name, text in board_sources().items():
+        # The laptop and the tests import constants, which the board has no need of. They are put back for them.
+        original = vars(importlib.import_module(name.removesuffix(".__init__")))
+        text += "".join(f"\n{key} = {value}" for key, value in original.items() if key.isupper() and type(value) is int)
+        path = tmp_path / f"{name.replace('.', '/')}.py"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    which = f"import firmware\ndef test_which():\n    assert firmware.__file__.startswith({str(tmp_path)!r})"
+    (tmp_path / "test_which.py").write_text(which)
+    tests = ["tests/firmware/test_drivers.py", "tests/firmware/test_board.py", "tests/firmware/test_console.py"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-o",
+        f"pythonpath={tmp_path} .",
+        *tests,
+        tmp_path / "test_which.py",
+    ]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-3000:]
