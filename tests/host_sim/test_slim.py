@@ -1,6 +1,8 @@
 """What is installed is the firmware's source with its constants filled in. It must do just what the source does."""
 
 import importlib
+import inspect
+import re
 import subprocess
 import sys
 
@@ -18,12 +20,18 @@ def test_constants_are_replaced_however_they_are_spelt():
     assert (names["RESULT"], sources["box.limits"]) == ([4, 18], "RATE = 0.5")
 
 
+def assigned(source):
+    return set(re.findall(r"^([A-Z_0-9]+) = ", source, re.MULTILINE))
+
+
 def test_the_firmwares_own_tests_pass_on_it(tmp_path, monkeypatch):
     chip.install(monkeypatch)
     for name, text in board_sources().items():
         # The laptop and the tests import constants, which the board has no need of. They are put back for them.
-        original = vars(importlib.import_module(name.removesuffix(".__init__")))
-        text += "".join(f"\n{key} = {value}" for key, value in original.items() if key.isupper() and type(value) is int)
+        module = importlib.import_module(name.removesuffix(".__init__"))
+        text += "".join(
+            f"\n{key} = {vars(module)[key]}" for key in assigned(inspect.getsource(module)) - assigned(text)
+        )
         path = tmp_path / f"{name.replace('.', '/')}.py"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")

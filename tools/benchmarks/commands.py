@@ -4,8 +4,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
-_SUNSLEW = (sys.executable, "-m", "sunslew")
+# The installed command. `python -m sunslew` first loads the Python API, and with it numpy.
+_SUNSLEW = (str(Path(sys.executable).with_name("sunslew")),)
 
 
 def measure() -> list[tuple[str, str, str]]:
