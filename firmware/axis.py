@@ -7,6 +7,7 @@ from firmware.retry import NEVER, Retry
 from firmware.scale import Scale
 from firmware.servo import Servo
 from firmware.signals import HIGH_LIMIT, LOW_LIMIT
+from shared_math.angles import clamp
 
 # With more doubt than this the axis homes before it shelters.
 _SHELTER_DOUBT_DEG = 2
@@ -83,11 +84,12 @@ class Axis:
             self._fail(fault, now_s)
 
     def _fail(self, fault: int, now_s: int) -> None:
+        failed_before = self.retry.tries > 0
         self.retry.fail(fault, now_s, self._sheltering and not self._held_by_switch())
         self._proven = 0
         if self._homing:
             # After a missed switch, or two failures running, the way to that switch may be what is wrong.
-            turn = fault == faults.LIMIT_MISSED or self._home_side == self._homing.side
+            turn = fault == faults.LIMIT_MISSED or (failed_before and self._home_side == self._homing.side)
             self._home_side = -self._homing.side if turn else self._homing.side
             self._homing = None
 
@@ -169,6 +171,10 @@ class Axis:
         return True
 
     def _approach(self, goal: float, blind: bool) -> bool:
+        if blind:
+            # Dead reckoning can be out by this much, and it cannot creep, so it keeps clear of the ends.
+            margin = (self.scale.high - self.scale.low) / 10
+            goal = clamp(goal, self.scale.low + margin, self.scale.high - margin)
         if goal != self._goal or self._goal_counts == NEVER:
             self._goal = goal
             self._goal_counts = self.scale.counts(self.scale.within_travel(goal))

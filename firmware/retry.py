@@ -6,8 +6,8 @@ from shared_math.const import const
 NEVER = const(0x3FFFFFFF)
 # Nine hours in all: long enough for ice to thaw.
 WAITS_S = (60, 120, 300, 600, 900, 1800, 3600, 3600, 7200, 14400)
-# Each try with crossed wires moves the wrong way.
-_REVERSED_TRIES = const(2)
+# Each try with crossed wires moves 1.5° the wrong way, and a hard stop may be only 4° beyond the travel.
+_REVERSED_TRIES = const(1)
 # In a storm it is worth trying for as long as the storm lasts.
 _SHELTER_WAIT_S = const(30)
 

@@ -64,9 +64,9 @@ def load_scenario(path: Path) -> list[Event]:
     for name in tables:
         if name != "event":
             raise InputError(f"{path}: there is no {name} in a scenario; start each event with [[event]].")
-    entries = tables.get("event", [])
+    entries = tables.get("event")
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f"{path}: start each event with [[event]], in double brackets.")
+        raise InputError(f"{path} has no events; start each with [[event]], in double brackets.")
     events = [_parse(entry, f"{path}, event {number}") for number, entry in enumerate(entries, 1)]
     return sorted(events, key=lambda item: item.at_s)
 

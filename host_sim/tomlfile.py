@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from host_sim.errors import InputError
-from host_sim.textfile import read_text
+from host_sim.textfile import UNREADABLE, read_text
 
 _LIMIT_BYTES = 2_000_000
 _LOOKALIKES = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u00a0": " ", "\u2212": "-", "–": "-"})
@@ -16,7 +16,14 @@ _BOOLEAN = re.compile(r"^(\s*[\w.]+\s*=\s*)(true|false)(\s*(?:#.*)?)$", re.IGNOR
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, with every key in lower case."""
-    lines = read_text(path, _LIMIT_BYTES).split("\n")
+    tables = _parse(read_text(path, _LIMIT_BYTES, guess_code_page=False).split("\n"), path)
+    # In a comment it does no harm, but a wrongly guessed letter in a network's name or a password would.
+    if UNREADABLE in repr(tables):
+        raise InputError(f"{path} has a value with letters in an unknown encoding; save the file as UTF-8.")
+    return tables
+
+
+def _parse(lines: list[str], path: Path) -> dict[str, Any]:
     mended: set[int] = set()
     while True:
         try:
@@ -27,6 +34,10 @@ def read_toml(path: Path) -> dict[str, Any]:
             # Only a line that TOML refuses is mended, so a valid one (a password, say) is never altered.
             found = re.search(r"at line (\d+)", str(error))
             index = int(found[1]) - 1 if found else len(lines) - 1
+            if index in mended and UNREADABLE in lines[index]:
+                raise InputError(
+                    f"{path}, line {index + 1}, is in an unknown encoding; save the file as UTF-8."
+                ) from None
             if index in mended:
                 raise InputError(f"{path} is not valid TOML: {error}; check the quotes and brackets there.") from None
             mended.add(index)

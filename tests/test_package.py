@@ -29,7 +29,7 @@ def test_an_installed_copy_simulates_and_knows_its_boards(tmp_path, source):
     assert packages == {"bin", "sunslew", "host_sim", "firmware", "shared_math"}
 
     def run(*command):
-        environment = os.environ | {"PYTHONPATH": str(site)}
+        environment = os.environ | {"PYTHONPATH": str(site), "PYTHONIOENCODING": "ascii"}
         return subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True).stdout
 
     assert str(site) in run(sys.executable, "-c", "from host_sim.flashing import boards; print(boards._FOLDER)")

@@ -19,7 +19,6 @@ class InterruptCounter:
     """For rp2, whose hard interrupts are never dropped. A level counts once it has lasted; a glitch does not."""
 
     def __init__(self, pin: Pin, settle_us: int) -> None:
-        self._pin = pin
         self._settle_us = settle_us
         self._level = self._counted_level = pin.value()
         self._since_us = ticks_us()

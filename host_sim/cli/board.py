@@ -126,8 +126,7 @@ class _Gauge:
         self._shown = ""
 
     def look(self) -> bool:
-        controller = self._tracker.controller
-        if controller and controller.calibration and not controller.calibration.busy():
+        if self._tracker.awaits_a_person():
             angles = ", ".join(f"{axis.train.angle_deg():.1f}°" for axis in self._tracker.simulation.plant.axes)
             if angles != self._shown:
                 warn(f"The simulated panel stands at {angles}.")

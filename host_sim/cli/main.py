@@ -1,6 +1,7 @@
 """The entry point. Command modules import what is heavy inside their functions, so that `--help` is quick."""
 
 import importlib
+import io
 import sys
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from firmware import VERSION
 from host_sim.errors import SunslewError
 
 # Each module lists its functions in COMMANDS, by command name.
-_MODULES = ("simulate", "studies", "board", "operate")
+_MODULES = ("simulate", "studies", "board", "calibrate", "operate")
 
 app = typer.Typer(
     help="An open solar-tracker controller: simulate it, flash it, test it and operate it.",
@@ -39,6 +40,9 @@ def _options(
 
 
 def main() -> None:
+    # A console that cannot show a degree sign should still show the figure.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="sunslew")
     except SunslewError as error:

@@ -43,7 +43,8 @@ class Farm:
         while running():
             now_s = time.monotonic()
             # A laptop that cannot keep up falls behind, and goes on answering.
-            busy = self.poll(1000 * speed * min(0.1, now_s - last_s))
+            pace = min(speed, 1) if self.trackers[0].awaits_a_person() else speed
+            busy = self.poll(1000 * pace * min(0.1, now_s - last_s))
             last_s = now_s
             if not busy:
                 select.select([self._console, *filter(None, [self._bus])], [], [], _PASS_S)

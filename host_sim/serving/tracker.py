@@ -57,6 +57,10 @@ class ServedTracker:
             self.simulation.wake()
         return busy
 
+    def awaits_a_person(self) -> bool:
+        """A calibration gives up after ten idle minutes, and a person cannot be sped up."""
+        return bool(self.controller and self.controller.calibration and not self.controller.calibration.busy())
+
     def _restart(self, controller: Controller | None) -> None:
         for protocol in self._protocols:
             if isinstance(protocol, Broker):

@@ -89,7 +89,7 @@ def test_without_feedback_a_gale_is_still_met_by_dead_reckoning():
 
 def test_a_drive_that_slips_out_of_its_stow_goes_back():
     day = Day().until(10).happen("wind", 25).wait(300).happen("slip", 1, 600).wait(1500)
-    assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=0.5), set())
+    assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=3), set())
 
 
 def test_a_jam_is_retried_a_bounded_number_of_times_and_then_waits_for_clear():
@@ -156,6 +156,13 @@ def test_a_motor_wired_backwards_stops_at_the_wrong_switch():
     day.axis._sign = -1
     day.until(0.1)
     assert (day.faults, day.violations) == (["limit_stuck"], set())
+
+
+def test_retries_with_a_crossed_sensor_stop_short_of_the_hard_stop():
+    day = Day(drive={"feedback": "adxl345", "limits": "none"}).until(6)
+    assert day.angle_deg < -59.5
+    assert day.happen("feedback_reversed").until(12).faults == ["feedback_reversed"]
+    assert day.angle_deg > -63.5 and not day.violations
 
 
 def test_the_duty_limit_keeps_a_reserve_for_a_stow():

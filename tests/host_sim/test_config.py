@@ -5,6 +5,7 @@ import pytest
 
 from host_sim.config import default_settings, load_settings, validate
 from host_sim.config.schema import TABLES
+from host_sim.errors import InputError
 from tests.support import ROOT
 
 SITE = "[site]\nlatitude = 37.75\nlongitude = -5.04\n"
@@ -83,6 +84,15 @@ def test_a_file_as_people_save_it_means_the_same(tmp_path, data):
     settings = load_settings(tmp_path / "saved.toml")
     assert (settings["site"]["latitude"], settings["site"]["longitude"]) == (37.75, -5.04)
     assert (settings["tracking"]["strategy"], settings["drive"]["motor_reversed"]) == ("astronomical", True)
+
+
+def test_a_code_page_is_not_guessed_for_a_value(tmp_path):
+    path, text = tmp_path / "saved.toml", '[site]  # Дача\nlatitude = 55\nlongitude = 37\n[wifi]\nssid = "%s"'
+    path.write_bytes((text % "home").encode("cp1251"))
+    assert load_settings(path)["wifi"]["ssid"] == "home"
+    path.write_bytes((text % "Дача").encode("cp1251"))
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        load_settings(path)
 
 
 def test_init_writes_a_file_whose_comments_are_the_defaults(sunslew, tmp_path):

@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+import time
 
 import pytest
 import serial
@@ -105,6 +106,13 @@ def test_calibrate_finds_direction_ends_and_scale(told, truth, counts_per_deg):
             assert controller.status()["axes"][0]["calibrated"]
     assert train.angle_deg() == pytest.approx(33, abs=0.5) and plant.violations == []
     assert counts_per_deg is None or float(found.split()[0]) == pytest.approx(counts_per_deg, rel=0.01)
+
+
+def test_a_fast_simulation_waits_for_the_person_who_calibrates_it():
+    with served(tracker(), speed=5000) as farm, open_tracker(farm.ports["port"]) as controller:
+        controller.command("calibrate start")
+        time.sleep(0.5)
+        assert controller.status()["state"] == "calibrating"
 
 
 def test_a_gale_ends_a_calibration():

@@ -53,6 +53,7 @@ def test_an_event_that_the_run_misses_is_pointed_out(sunslew, tmp_path):
         ("value = 25\n", "", "value is missing"),
         ('"wind"', '"jam"', "takes no value"),
         ("[[event]]", "[event]", "double brackets"),
+        (EVENT, "", "has no events"),
         ("for_s = 600", 'drive = "tilt_drive"', "lacks"),
     ],
 )
