@@ -182,7 +182,9 @@ class Axis:
             self._sheltered = self._sheltering
             return False
         self._homing = None
-        return self.cool_enough() and self.go(self._goal_counts, creep=False, blind=blind)
+        # Until a sound move has ended a fault, the sensor may be wrong and a hard stop near.
+        creep = self.retry.fault != 0 and not blind
+        return self.cool_enough() and self.go(self._goal_counts, creep, blind)
 
     def _home(self, goal: "float | None", now_s: int) -> bool:
         if not self.cool_enough():

@@ -38,6 +38,8 @@ class Servo:
     def __init__(self, drive: dict, scale: "Scale") -> None:
         self.encoder = encoder_for(drive["feedback"], scale)
         self._switched = drive["motor"] == "relay"
+        # A stepper's duty is its speed, and buys no torque.
+        self._breakaway_duty = CREEP_DUTY if drive["motor"] == "stepper" else _BREAKAWAY_DUTY
         self._builtin_limits = drive["limits"] == "builtin"
         # A stepper draws the same current turning or stalled.
         self.senses_load: bool = drive["current_sensor"] and drive["motor"] != "stepper"
@@ -211,10 +213,12 @@ class Servo:
 
     def _diagnose(self, gained: int, current_ma: int) -> None:
         """The position has stopped advancing. The current says why."""
-        if -gained >= self._progress and self._stuck_ms < self._patience_ms + _SECOND_LOOK_MS:
+        stalled = not self.senses_load or current_ma * FULL_DUTY >= self._limit_ma * self._power
+        longer_ms = _SECOND_LOOK_MS if stalled else 3 * self._patience_ms
+        if -gained >= self._progress and self._stuck_ms < self._patience_ms + longer_ms:
             # It may be going the wrong way, or only rocking: a little longer will tell.
             return
-        if not self.senses_load or current_ma * FULL_DUTY >= self._limit_ma * self._power:
+        if stalled:
             self.cut(faults.STALL)
         elif current_ma >= _OPEN_CIRCUIT_MA:
             self.cut(faults.FEEDBACK_LOST)
@@ -252,7 +256,9 @@ class Servo:
 
     def _creep_duty(self, elapsed_ms: int) -> int:
         if 2 * self._stuck_ms >= self._patience_ms:
-            return _BREAKAWAY_DUTY
+            # More power is for a load that does not move, not for one that moves the wrong way.
+            retreating = (self._furthest - self.encoder.position) * self.direction >= self._progress
+            return CREEP_DUTY if retreating else self._breakaway_duty
         self._pace_ms += elapsed_ms
         if self._creep and self._pace_ms >= 1000 and not (self._absolute or self.blind):
             # A gale would slow a long creep to a crawl, so its pace is held at a third of full speed.

@@ -46,6 +46,12 @@ def test_a_command_for_hardware_parses(line):
     assert all((ROOT / word).exists() for word in arguments if word.startswith("examples/"))
 
 
+def test_the_readmes_commands_work_in_turn_with_no_board(sunslew):
+    stand_ins = {"init": [], "simulate": [], "flash": ["--check"], "hil": ["--target", "micropython"]}
+    commands = [shlex.split(line, comments=True) for line in re.findall(r"^\$ sunslew (.*)", PAGES["README.md"], re.M)]
+    assert [sunslew(*words, *stand_ins[words[0]])[0] for words in commands] == [0, 0, 0, 0]
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
 def test_an_example_tracks_passes_the_bench_and_fits_a_board(sunslew, path):
     status, out, _ = sunslew("simulate", path, "--json")

@@ -90,8 +90,9 @@ def prepare(seed: int) -> tuple[Settings, list[Event], Simulation]:
     settings = trials.random_tracker(chance)
     start_s = trials.random_start_s(chance, settings)
     events = random_events(chance, settings, start_s)
-    # An order's end may have fallen in a power cut, so the person who gave it comes back to check.
-    again = [event(start_s + 33 * 3600, "command", line) for line in ("unlock", "resume")]
+    # An order's end may have fallen in a power cut, so the person who gave it comes back to check. Twice,
+    # because the first visit's own write may be the one that is torn.
+    again = [event(start_s + 3600 * hour, "command", line) for hour in (30.5, 33) for line in ("unlock", "resume")]
     return settings, events, trials.clear_sky_run(settings, LocalTarget(), start_s, 2880, events + again, seed)
 
 

@@ -1,6 +1,6 @@
 """The firmware as `sunslew flash` installs it, on the official MicroPython image in an emulated Pico.
 
-The emulator is about 35 times slower than the chip, so these take a quarter of an hour.
+The emulator is about 35 times slower than the chip, so these take about 20 minutes.
 """
 
 import contextlib
@@ -181,7 +181,8 @@ def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while
     position = {"made_for": "slew pulse", "angle_mdeg": 0, "doubt_mdeg": 0, "heat_s": 0, "homed_day": 9668}
     with console(pico) as (controller, _):
         controller.command("lock")
-        pass_ms(pico, 300)
+        # An order is stored once the motor has come to rest.
+        eventually(lambda: (now := controller.status())["state"] == "locked_out" and not now["moving"], 120)
     with raw_repl(pico.url, PATIENCE_S) as repl:
         repl.write("calibration.a", encode(10**6, calibration))
         repl.write("position.a", encode(10**6, {"drive": position}))
