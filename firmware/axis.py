@@ -40,7 +40,7 @@ class Axis:
         self._homing: Homing | None = None
         self._goal = 0.0
         self._goal_counts = NEVER
-        self._moved = self._sheltered = self._sheltering = False
+        self._moved = self._sheltered = self._sheltering = self._was_unreadable = False
 
     def settled_angle(self) -> float:
         """The last goal, where the axis came as near to it as it can; else the angle."""
@@ -69,7 +69,9 @@ class Axis:
             return moved
         if moved:
             self._review_move(now_s, day)
+        self.position.placed = self.position.placed or servo.encoder.valid
         if not servo.encoder.valid:
+            self._was_unreadable = True
             self._fail_once(faults.FEEDBACK_LOST, now_s)
         elif servo.limits and not self._homing and self.position.contradicts(servo.limits):
             self._fail_once(faults.LIMIT_STUCK, now_s)
@@ -112,6 +114,7 @@ class Axis:
     def _review_success(self) -> None:
         servo = self.servo
         self.retry.fault = 0
+        self._was_unreadable = False
         self._proven += abs(servo.encoder.position - servo.origin)
         # A drive that fails again at once must not earn a fresh set of tries.
         if self._proven > self.scale.about(_PROVEN_DEG):
@@ -150,6 +153,9 @@ class Axis:
         """Without feedback, the current must be there to catch a jam and a switch to catch an overrun."""
         servo = self.servo
         if self.retry.fault != faults.FEEDBACK_LOST or not servo.senses_load or self.drive["limits"] == "none":
+            return False
+        if not self.position.placed or (self._was_unreadable and servo.encoder.valid):
+            # There is nothing to reckon from, or the sensor is back.
             return False
         return servo.blind or self.position.doubt <= self.scale.about(_BLIND_DOUBT_DEG)
 

@@ -30,17 +30,17 @@ class Hazards:
         self.wind_cm_s = self.battery_mv = NO_READING
         self.faults = 0
 
+    def forget_feed(self) -> None:
+        self._fed_cm_s = NO_READING
+        self._feed_waiting = False
+        self._fed_until_s = 0
+        self._expects_feed = self._source == "fed"
+
     def feed_wind(self, wind_cm_s: int) -> None:
         """A value from outside. Of several between two updates the strongest counts, so no gust is lost."""
         self._fed_cm_s = max(wind_cm_s, self._fed_cm_s) if self._feed_waiting else wind_cm_s
         self._feed_waiting = True
         self._expects_feed = self._source != "anemometer"
-
-    def forget_feed(self) -> None:
-        self._fed_cm_s: int = NO_READING
-        self._feed_waiting: bool = False
-        self._fed_until_s = 0
-        self._expects_feed = self._source == "fed"
 
     def update(self, wind_cm_s: int, battery_mv: int, now_s: int) -> int:
         """The states whose conditions hold."""

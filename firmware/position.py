@@ -26,6 +26,8 @@ class Position:
         self._lost = 4 * scale.span
         # In counts. Zero is trusted, and an absolute sensor always is.
         self.doubt = 0 if scale.absolute else self._lost
+        # Until an absolute sensor has been read, or a position restored, there is nothing to reckon from.
+        self.placed = not scale.absolute
         self._homed_day = 0
         self._check_tonight = False
         # Pulses that came at rest since the last homing, and how many it takes to call them a movement.
@@ -75,8 +77,12 @@ class Position:
         missed = self._scale.about(1.5 * LEG_DEG) if stale else 0
         heat_s = record["heat_s"] + self._longest_s(missed)
         self._servo.heat_ms = 1000 * min(heat_s, self._drive["run_limit_s"])
-        if record["made_for"] == self._signature and not self._scale.absolute:
-            self._encoder.position = self._scale.counts(radians(record["angle_mdeg"] / 1000))
+        if record["made_for"] != self._signature:
+            return
+        # An absolute sensor's first good reading replaces this.
+        self._encoder.position = self._scale.counts(radians(record["angle_mdeg"] / 1000))
+        self.placed = True
+        if not self._scale.absolute:
             self._homed_day = record["homed_day"]
             self.doubt = 0
             self.suspect(missed + (self._scale.about(record["doubt_mdeg"] / 1000) if record["doubt_mdeg"] else 0))

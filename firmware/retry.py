@@ -31,7 +31,7 @@ class Retry:
     def due_s(self, sheltering: bool) -> int:
         if not self.fault:
             return 0
-        if self.fault == faults.FEEDBACK_REVERSED and self._reversals > _REVERSED_TRIES:
+        if self._reversals > _REVERSED_TRIES:
             return NEVER
         if sheltering:
             return self._failed_s + _SHELTER_WAIT_S

@@ -87,6 +87,13 @@ def test_without_feedback_a_gale_is_still_met_by_dead_reckoning():
     assert not day.violations
 
 
+def test_a_restart_with_a_dead_sensor_reckons_from_the_stored_position_until_the_sensor_is_back():
+    day = Day(drive={"feedback": "potentiometer"}).until(7).happen("feedback_lost", for_s=600).wait(5)
+    day.happen("power_cut").wait(5).happen("wind", 22)
+    assert day.wait(300).angle_deg == pytest.approx(-30, abs=5)
+    assert day.wait(400).status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.5)
+
+
 def test_a_drive_that_slips_out_of_its_stow_goes_back():
     day = Day().until(10).happen("wind", 25).wait(300).happen("slip", 1, 600).wait(1500)
     assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=3), set())

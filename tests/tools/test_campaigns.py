@@ -5,9 +5,9 @@ import pytest
 from tools import campaign, endurance, fuzz, power_cuts
 
 
-# The last six are rare: slips out of a stow, two faults while homing in a gale, a blind stow onto a dead switch, and
-# crossed sensors at the end of the travel.
-@pytest.mark.parametrize("seed", [*range(16), 952, 999, 2107, 2143, 2636, 2918])
+# The last eight are rare: slips out of a stow, two faults while homing in a gale, a blind stow onto a dead switch,
+# crossed sensors at the end of the travel, and a restart in a gale with a dead sensor.
+@pytest.mark.parametrize("seed", [*range(16), 952, 999, 2107, 2143, 2636, 2918, 3747, 4530])
 def test_random_overlapping_faults(seed):
     assert campaign.run_trial(seed).failures == []
 
