@@ -1,5 +1,7 @@
 """Start-up, and what happens when the loop dies. `main.py` calls `start`."""
 
+import gc
+
 import machine
 
 from firmware.board.files import FlashFiles
@@ -10,6 +12,8 @@ from shared_math.const import const
 _MOST_CRASHES = const(3)
 # A run this long was healthy, and forgives the crashes before it.
 _HEALTHY_S = const(600)
+# Garbage left to pile up while the code loads would scatter it over the heap, and leave no hole to open a file in.
+_LOADING_BYTES = const(6000)
 
 
 class Starts:
@@ -40,6 +44,11 @@ class Starts:
             pass
 
 
+def _collect_every(allocated_bytes: int) -> None:
+    if hasattr(gc, "threshold"):
+        gc.threshold(allocated_bytes)
+
+
 def start() -> None:
     files = FlashFiles()
     starts = Starts(files)
@@ -65,12 +74,14 @@ def run(files: FlashFiles, starts: Starts) -> None:
     try:
         try:
             cause = starts.cause + (": " + starts.error if starts.cause == "crash" else "")
+            _collect_every(_LOADING_BYTES)
             runtime_class = load("firmware.board.runtime").Runtime
             # Read after the code is loaded, so that its keys share the code's strings and take no room.
             settings = Record(files, "config").load()
             # The network is the likeliest thing to hang or to fill the heap, and a stow matters more than it does.
             offline = starts.crashes == _MOST_CRASHES - 1 and settings.pop("wifi", None)
             runtime = runtime_class(settings, files, cause)
+            _collect_every(-1)
             if offline:
                 runtime.controller.links["wifi"] = "off after two crashes; restart the board to try again"
             while True:

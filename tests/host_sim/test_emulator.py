@@ -1,6 +1,6 @@
 """The firmware as `sunslew flash` installs it, on the official MicroPython image in an emulated Pico.
 
-The emulator is about 35 times slower than the chip, so these take about 20 minutes.
+The emulator is about 35 times slower than the chip, so these take 20 to 30 minutes.
 """
 
 import contextlib
@@ -79,6 +79,8 @@ def rises_in_30_ms(pico):
 
 def start_motor(pico):
     with console(pico) as (controller, _):
+        # A try that is still under way would end in a new fault after the clear.
+        eventually(lambda: not controller.status()["moving"], 120)
         controller.command("clear")
     eventually(lambda: rises_in_30_ms(pico) > 100, 120)
 
