@@ -109,10 +109,12 @@ def on_micropython(settings, ntp_port=None):
 
 def test_home_assistant_sees_discovery_state_and_the_will_and_commands_a_stow(broker):
     with broker.watched() as home, on_micropython(mqtt_settings(broker.port)) as board:
-        eventually(lambda: json.loads(home.seen.get(STATE, "{}")).get("state") == "tracking")
+        # The state is sent by the wall clock, so the first ones may date from the simulated homing.
+        true_deg = pytest.approx(board.plant.axes[0].train.angle_deg(), abs=2)
+        eventually(lambda: json.loads(home.seen.get(STATE, "{}")).get("angle_deg") == true_deg)
         state = json.loads(home.seen[STATE])
         assert (home.seen[AVAILABILITY], state["faults"], board.link()) == ("online", "ok", "ok")
-        assert state["angle_deg"] == pytest.approx(board.plant.axes[0].train.angle_deg(), abs=2)
+        assert state["state"] == "tracking"
         configs = {
             topic: json.loads(text) for topic, text in home.seen.items() if topic.startswith("homeassistant/") and text
         }
