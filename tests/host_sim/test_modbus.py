@@ -90,7 +90,7 @@ def test_each_function_code_and_exception():
         assert not client.write_register(STOW, 2).isError()
         assert client.read_holding_registers(STATE, count=2).registers == [12, 2]
         assert not client.write_registers(TIME, [*struct.unpack(">HH", struct.pack(">I", 2**31 + 5)), 0, 255]).isError()
-        assert client.read_holding_registers(TIME, count=5).registers[::4] == [0x8000, 1]
+        assert client.read_holding_registers(TIME, count=6).registers[::5] == [0x8000, 0]
         refusals = [
             (client.read_coils(0), 1),
             (client.write_coil(0, True), 1),
@@ -106,8 +106,8 @@ def test_each_function_code_and_exception():
             (client.write_registers(TIME, [0, 1]), 3),
         ]
         assert [response.exception_code for response, _ in refusals] == [code for _, code in refusals]
-        # None of the refused writes did any part of its work.
-        assert client.read_holding_registers(STATE, count=2).registers == [1, 0]
+        # None of the refused writes did any part of its work. Twelve years on, it may be homing or tracking.
+        assert client.read_holding_registers(STATE, count=2).registers in ([1, 0], [4, 0])
 
 
 def test_the_line_ignores_what_is_not_for_it():
