@@ -14,6 +14,7 @@ from host_sim.config.pins import ROLES
 from host_sim.config.schema import TABLES
 from host_sim.config.template import toml_value
 from host_sim.flashing.boards import board_names, load_board
+from tools.papers.common import Table
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -28,8 +29,7 @@ _ACTIONS = {
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headings, ["---"] * len(headings), *rows]
-    return "".join(f"| {' | '.join(map(str, cells))} |\n" for cells in lines)
+    return Table("", tuple(headings), [tuple(map(str, row)) for row in rows]).markdown() + "\n"
 
 
 def _keys() -> str:

@@ -106,9 +106,12 @@ class Plant:
             # It veers every few hours, so that both senses of load are met.
             axis.train.feel_wind(self.wind_m_s, towards_low=self.now_ms // 10_000_000 % 2 == 0)
         wind_m_s = self.wind_m_s if self.wind_heard else None
-        working = self._sound and not self.locked_out
+        working = self._working()
         if self._watch and self._watch.late(self.now_ms / 1000, wind_m_s, self.powered, working, self._supply_share):
             self._violate("late_stow", "A working drive was not stowed in time.")
+
+    def _working(self) -> bool:
+        return self._sound and not self.locked_out
 
     def follow_position(self, sound: bool) -> None:
         """Unless `sound`, the controller has had cause to lose its place, and is given time to find it."""
@@ -155,7 +158,7 @@ class Plant:
             for axis in self.axes:
                 axis.advance(step_ms / 1000)
             if near and any(train.switches() != before for train, before in near):
-                self.follow_position(self.powered and self._sound and not self.locked_out)
+                self.follow_position(self.powered and self._working())
                 return True
         return False
 

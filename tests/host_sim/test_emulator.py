@@ -66,6 +66,11 @@ def pico():
         yield board
 
 
+def await_start(pico):
+    with console(pico) as (controller, _):
+        controller.status()
+
+
 def pass_ms(pico, board_ms):
     until_ms = pico.ask("now_ms") + board_ms
     eventually(lambda: pico.ask("now_ms") > until_ms, 300)
@@ -97,9 +102,9 @@ def type_at(pico, keys):
         pass_ms(pico, 100)
 
 
-def restart(pico, code=""):
+def restart(pico):
     with raw_repl(pico.url, PATIENCE_S) as repl:
-        repl.run(code or "pass")
+        repl.run("pass")
         repl.reset()
 
 
@@ -143,8 +148,7 @@ def test_after_ctrl_c_the_motor_pins_are_low(pico):
 
 def test_after_a_soft_reset_the_motor_pins_are_low(pico):
     """On rp2 a soft reset leaves a PWM running, so one is left running for it. From the raw REPL, only boot.py runs."""
-    with console(pico) as (controller, _):
-        controller.status()
+    await_start(pico)
     with raw_repl(pico.url, PATIENCE_S) as repl:
         repl.run(f"from machine import PWM, Pin\nPWM(Pin({MOTOR_PINS[0]}), freq=18000, duty_u16=50000)")
         repl.run(f"Pin({MOTOR_PINS[1]}, Pin.OUT, value=1)")
@@ -155,9 +159,8 @@ def test_after_a_soft_reset_the_motor_pins_are_low(pico):
 
 
 def test_after_an_exception_the_motor_pins_are_low(pico):
-    """The loop is made to fail at full duty. The restart that follows is held up, to look at the pins before it."""
-    with console(pico) as (controller, _):
-        controller.status()
+    """The loop is made to fail while it drives. The restart that follows is held up, to look at the pins before it."""
+    await_start(pico)
     with raw_repl(pico.url, PATIENCE_S) as repl:
         before = pico.ask("output", MOTOR_PINS[0])[1]
         crash = repl.run(
@@ -190,8 +193,7 @@ def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while
         repl.write("position.a", encode(10**6, {"drive": position}))
         assert decode(repl.run("print(open('calibration.a', 'rb').read())"))[1] == calibration
         repl.reset()
-    with console(pico) as (controller, _):
-        controller.status()
+    await_start(pico)
     settings = tracker(rows=ROWS, sensors={"clock": "internal"})
     axis = flash(settings, PICO, pico.url, patience_s=PATIENCE_S)["status"]["axes"][0]
     assert (axis["calibrated"], axis["trusted"], axis["angle_deg"]) == (True, True, pytest.approx(0, abs=0.02))
