@@ -50,25 +50,26 @@ def state_name(controller: "Controller") -> str:
     return states.ROWS[controller.state][0] if controller.state else "starting"
 
 
-def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None]":
-    """An axis's believed angle and its target. Either is None where there is none."""
+def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None, float | None]":
+    """An axis's believed angle, its target and the uncertainty of the first. Each is None where there is none."""
     axis, target = controller.axes[index], controller.target(index)
     return (
         round(degrees(axis.position.angle()), 2) if axis.position.known() else None,
         None if target is None else round(degrees(target), 2),
+        round(axis.doubt_deg(), 1) if axis.position.known() else None,
     )
 
 
 def _axis(controller: "Controller", index: int) -> dict:
     axis = controller.axes[index]
-    angle_deg, target_deg = angles_deg(controller, index)
+    angle_deg, target_deg, uncertainty_deg = angles_deg(controller, index)
     due_s = axis.retry.due_s()
     return {
         "name": axis.name,
         "angle_deg": angle_deg,
         "target_deg": target_deg,
         "trusted": axis.position.known() and not axis.position.doubt,
-        "doubt_deg": round(axis.doubt_deg(), 1) if axis.position.known() else None,
+        "doubt_deg": uncertainty_deg,
         "calibrated": axis.scale.calibrated,
         "current_a": _scaled(axis.servo.current_ma, 1000),
         "starts_today": axis.starts,

@@ -21,7 +21,7 @@ def block(controller: "Controller") -> bytes:
     angles = [NO_INT16] * 4
     flags = int(not controller.still)
     for index, axis in enumerate(controller.axes):
-        for place, angle_deg in enumerate(angles_deg(controller, index)):
+        for place, angle_deg in enumerate(angles_deg(controller, index)[:2]):
             angles[2 * index + place] = NO_INT16 if angle_deg is None else round(100 * angle_deg)
         flags |= 2 if axis.position.doubt else 0
     ordered = [

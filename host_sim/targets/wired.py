@@ -125,10 +125,10 @@ class WiredTarget(Target):
         if status["time"] and plant.clock_error_s is None:
             plant.set_clock(*divmod(int(unix_s(status["time"], "its time")) - EPOCH_2000_S, 86400))
 
-    def _view(self) -> list[tuple[float | None, float | None]]:
+    def _view(self) -> list[tuple[float | None, ...]]:
         if not self._status:
-            return [(None, None)] * len(self._plant.axes)
-        return [(axis["angle_deg"], axis["target_deg"]) for axis in self._status["axes"]]
+            return [(None, None, None)] * len(self._plant.axes)
+        return [(axis["angle_deg"], axis["target_deg"], axis["doubt_deg"]) for axis in self._status["axes"]]
 
     def _ask(self, operation: str, *arguments: Any) -> Any:
         """The plant and the board run on until the answer has come."""
