@@ -57,7 +57,7 @@ def _stow(settings: Settings, cut_at_s: int | None) -> tuple[float, float]:
     away_deg = np.abs(path_deg - settings["stow"]["wind_deg"])
     if plant.violations or away_deg[-1] > MOST_FURTHER_DEG:
         return np.inf, np.inf
-    return simulation.judge.exposed_s, float((away_deg - np.minimum.accumulate(away_deg)).max())
+    return simulation.judge.exposed_s[MOST_FURTHER_DEG], float((away_deg - np.minimum.accumulate(away_deg)).max())
 
 
 def run_case(number: int, every_s: int = 1) -> tuple[int, float, float]:

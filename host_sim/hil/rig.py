@@ -9,6 +9,7 @@ import numpy as np
 from host_sim import reference
 from host_sim.config import Settings
 from host_sim.config.mounts import travel_deg
+from host_sim.judge.rules import PROMISES
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import event
 from host_sim.simulation.loop import Simulation
@@ -20,8 +21,9 @@ from host_sim.weather import clear_sky
 
 _MINUTES = 180
 BELIEF_DEG = 0.5
-# For a drive that goes by running time.
-_TIMED_DEG = 8
+# For a drive that goes by running time: a stow in a gale, and its belief on a bench whose speed is as configured.
+_TIMED_DEG = PROMISES["timed"].tolerance_deg
+_TIMED_BELIEF_DEG = 3
 
 
 class CheckError(Exception):
@@ -140,7 +142,7 @@ class Rig:
         return self.until(lambda: self.state == state, f"The change to {state}", within_s)
 
     def until_at(self, angles_deg: list[float], tolerance_deg: float = 1.0) -> float:
-        tolerance_deg = _TIMED_DEG if self.axis.reckoning else tolerance_deg
+        tolerance_deg = _TIMED_DEG if self.axis.feedback.timed else tolerance_deg
 
         def there() -> bool:
             return not self.axis.duty and any(abs(self.angle_deg - goal) <= tolerance_deg for goal in angles_deg)
@@ -155,9 +157,8 @@ class Rig:
         axis = self.target.call("status")["axes"][-1]
         check(axis["trusted"], "The controller does not trust its position.")
         error_deg = abs(axis["angle_deg"] - self.angle_deg)
-        # A timed drive may be as far out as running time leaves any controller, and must own up to it.
-        timed_deg = min(self.axis.reckoning.error_deg(), axis["doubt_deg"]) if self.axis.reckoning else 0
-        check(error_deg <= BELIEF_DEG + timed_deg, f"The controller's position is {error_deg:.2f}° out.")
+        allowed_deg = _TIMED_BELIEF_DEG if self.axis.feedback.timed else BELIEF_DEG
+        check(error_deg <= allowed_deg, f"The controller's position is {error_deg:.2f}° out.")
         return error_deg
 
     def reference_now(self) -> tuple[float, float, float]:

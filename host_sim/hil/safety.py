@@ -68,7 +68,7 @@ def silent_wind_sensor(settings: Settings, target: Target) -> str:
 def _drive_fault(settings: Settings, target: Target, kind: str, names: tuple[str, ...]) -> str:
     rig = _near_shelter(settings, target)
     needs(not rig.axis.senseless, "a position sensor or a current sensor")
-    needs(kind == "jam" or not rig.axis.reckoning, "a position sensor")
+    needs(kind == "jam" or not rig.axis.feedback.timed, "a position sensor")
     rig.happen(kind, for_s=100)
     rig.happen("command", "stow")
     rig.until_state("fault", 40)

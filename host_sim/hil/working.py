@@ -107,7 +107,7 @@ def near_home(settings: Settings, target: Target, placed: bool, away_deg: float 
 def homing(settings: Settings, target: Target) -> str:
     rig = near_home(settings, target, placed=False)
     needs(rig.drive["feedback"] in (*INCREMENTAL, "none"), "a counted or timed position")
-    needs(not (rig.axis.reckoning and target.name in EMULATED), "a faster target, to run the whole stroke")
+    needs(not (rig.axis.feedback.timed and target.name in EMULATED), "a faster target, to run the whole stroke")
     rig.until_state("homing", 1)
     took_s = rig.until_state("tracking")
     return f"found in {took_s:.0f} s, to {rig.belief_error_deg():.2f}°"

@@ -1,9 +1,5 @@
-"""What the structure needed, and whether it got it. Allowances come from physics, never from the controller.
+"""The safety specification, as checks on the plant's truth. `rules.py` has its figures.
 
-A reason to shelter is weighed in four ways:
-
-- *needed*: it is true, whether or not anyone could know. Exposure is counted against this.
-- *owed*: it is true, and the board could have known. Not sheltering is a violation.
-- *caused*: a sound instrument may have seen it, or an instrument is faulty. A stow without this is needless.
-- *permitted*: the board could not rule it out. Staying parked without this is a violation.
+A reason to stow is *needed* while it is true, *owed* while the board's sensors leave no doubt of it, and *possible*
+while they cannot rule it out. Only a physical fact excuses, and nothing that the controller did or believed.
 """

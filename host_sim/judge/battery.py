@@ -1,4 +1,4 @@
-"""When the battery calls for a shelter."""
+"""When the battery calls for a stow."""
 
 from host_sim.judge.wind import Hold
 from host_sim.plant.plant import Plant
@@ -16,13 +16,11 @@ class BatteryWatch:
         self._plant = plant
         stow = plant.built["stow"]
         self._fitted: bool = plant.built["sensors"]["battery"]
-        self._low_v: float = stow["battery_v"]
-        self._release_v: float = stow["battery_release_v"]
-        self._most_a: float = sum(axis.drive["current_limit_a"] for axis in plant.axes[-1:])
-        self._allowed = Hold(max(_CHARGING_S, stow["battery_hold_s"]))
+        self._low_v, self._release_v = stow["battery_v"], stow["battery_release_v"]
+        self._most_a: float = max(axis.drive["current_limit_a"] for axis in plant.axes)
+        self._possible = Hold(max(_CHARGING_S, stow["battery_hold_s"]) + _DIP_S)
         self._low_s = 0.0
-        self._counting = False
-        self.needed = self.owed = self.permitted = self.unseen = False
+        self._counting = self.needed = self.owed = self.possible = False
 
     def look(self, now_s: float, elapsed_s: float) -> None:
         if not self._fitted:
@@ -30,11 +28,11 @@ class BatteryWatch:
         plant = self._plant
         volts = plant.battery.open_v
         self.needed = volts < (self._release_v if self.needed else self._low_v)
-        self.unseen = "battery_sensor_lost" in plant.active
-        low = volts * (1 + _ACCURACY) < (self._release_v if self.owed else self._low_v) and not self.unseen
+        seen = "battery_sensor_lost" not in plant.active
+        low = seen and volts * (1 + _ACCURACY) < (self._release_v if self.owed else self._low_v)
         self._low_s = self._low_s + elapsed_s * self._counting if low else 0.0
         self._counting = low and plant.powered
         self.owed = self._low_s >= _DIP_S
         sags = min(volts - plant.battery.ohms * self._most_a, plant.terminal_v()) * (1 - _ACCURACY) < self._low_v
         lasts = volts * (1 - _ACCURACY) < self._release_v or not plant.powered
-        self.permitted = self._allowed.update(now_s, sags, lasts)
+        self.possible = self._possible.update(now_s, sags, lasts)

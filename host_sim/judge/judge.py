@@ -1,53 +1,48 @@
 """The judge of one run."""
 
 from array import array
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
-from host_sim import reference
-from host_sim.judge import idling
+from host_sim.judge import facts, light, rules
 from host_sim.judge.battery import BatteryWatch
-from host_sim.judge.hammering import Hammering
-from host_sim.judge.journey import TOLERANCE_DEG, distance_deg
-from host_sim.judge.knowledge import Knowledge
-from host_sim.judge.people import Orders
-from host_sim.judge.sheltering import Sheltering
-from host_sim.judge.shelters import shelter_deg
+from host_sim.judge.journey import Stowing
+from host_sim.judge.motor import MotorWatch
+from host_sim.judge.orders import Orders
 from host_sim.judge.wind import WindWatch
 from host_sim.plant.plant import Plant
 from host_sim.reference import Scene
 
-# Longer than any instrument lags behind the truth.
-_UNSEEN_S = 10
-_STOW_KEYS = ("wind_deg", "hail_deg", "flood_deg", "snow_deg", "cleaning_deg")
+_HOLDS = frozenset(("lock", "stop"))
+# Events that leave a sound controller no reason to stop tracking.
+_HARMLESS = frozenset(("wind", "cloud", "battery", "battery_sensor_lost", "chatter", "vibration", "loop_hang"))
 
 
 class Judge:
-    """For a mount that moves. Call `look` at each minute and change in the world, and at each step while `alert`.
+    """For a mount that moves. Call `look` at each minute and change in the world, and at each step while `alert`."""
 
-    `placed` says, for each axis, whether the controller begins with a known position.
-    """
-
-    def __init__(self, plant: Plant, placed: list[bool]) -> None:
+    def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self._axis = plant.axes[-1]
+        mount, verdict = plant.built["mount"], plant.verdict
         self._wind, self._battery, self._orders = WindWatch(plant), BatteryWatch(plant), Orders(plant)
-        self.knowledge = [Knowledge(axis, known) for axis, known in zip(plant.axes, placed, strict=True)]
-        self._hammering = [Hammering(axis, plant.verdict) for axis in plant.axes]
-        watches = list(zip(self.knowledge, self._hammering, strict=True))
+        self._misled, self._misinformed = facts.Misled(plant), facts.misinformed(plant)
+        self._stows = rules.Stows(plant.built["stow"], plant.axes[-1].travel_deg)
+        motors = self._motors = [MotorWatch(axis, verdict) for axis in plant.axes]
         # The last axis sheds the load. So does the first, where it is a hinge and not a turn about the vertical.
-        self._sheltering = [Sheltering(plant, self._axis, self._orders, watches[-1])]
-        if (rest_deg := plant.built["mount"].get("rest_deg")) is not None:
-            self._sheltering.append(Sheltering(plant, plant.axes[0], self._orders, watches[0], rest_deg))
-        self._excuses = self._sheltering[0].excuses
-        self._looked_s = self._unseen_s = 0.0
-        self._powered = self._gale = self._exposed = False
-        self._limit: str | None = None
+        hinges = [(motors[-1], None), *([(motors[0], mount["rest_deg"])] if "rest_deg" in mount else [])]
+        in_turn = mount.get("one_motor_at_a_time") and len(hinges) > 1
+        self._stowing = [
+            Stowing(motor, [other for other in motors if other is not motor and in_turn], rest_deg, verdict)
+            for motor, rest_deg in hinges
+        ]
+        # When each was last so: the last look, no lock, a safety stow that was possible, and a cause not to track.
+        self._looked_s = self._unlocked_s = self._safety_s = self._cause_s = 0.0
+        self._powered = self._locked = self._safety = self._cause = self._caused = False
+        self._away_deg, self._limit = 0.0, ""
         self.alert = True
-        self.exposed_s = 0.0
-        # For each minute: whether a stow had a cause, whether anything excused standing still, how far the
-        # position may be out unsensed, and the angles.
+        # Seconds for which a safety stow was needed and the panel was further from it than so many degrees.
+        self.exposed_s = dict.fromkeys(rules.EXPOSURE_DEG, 0.0)
         self._minutes = array("d")
 
     def typed(self, line: str, cut_short: bool = False) -> None:
@@ -55,111 +50,123 @@ class Judge:
         words, now_s = line.lower().split(), self._plant.now_ms / 1000
         self._orders.typed(now_s, words, cut_short)
         if words[0] in ("clear", "time"):
-            self._cleared()
+            self._misled.look(afresh=True)
         elif words[0] == "wind":
-            self._wind.report(now_s, float(words[1]))
-        elif words[:2] == ["calibrate", "start"]:
-            self.knowledge[-1 if words[2:] == ["tilt_drive"] else 0].placed = False
+            self._wind.typed(now_s, float(words[1]))
         self.look()
 
-    def _cleared(self) -> None:
-        for sheltering in self._sheltering:
-            sheltering.excuses.cleared()
-
     def look(self) -> None:
-        plant = self._plant
+        plant, wind, battery, orders = self._plant, self._wind, self._battery, self._orders
         now_s = plant.now_ms / 1000
         elapsed_s, self._looked_s = now_s - self._looked_s, now_s
-        restarted, self._powered = plant.powered and not self._powered, plant.powered
-        if restarted:
-            self._cleared()
-        if self._exposed:
-            self.exposed_s += elapsed_s
-            if self._limit:
-                plant.verdict.excuse(self._limit, elapsed_s)
-        self._wind.look(now_s, elapsed_s)
-        self._battery.look(now_s, elapsed_s)
-        self._orders.look(now_s)
-        for knowledge in self.knowledge:
-            knowledge.look(now_s, plant.powered)
-        for sheltering in self._sheltering:
-            sheltering.excuses.look(now_s)
-        for hammering in self._hammering:
-            hammering.look(elapsed_s, self._gale)
-        self._gale = self._wind.may_be_a_gale()
-        reasons = self._wind.needed or self._wind.permitted or self._battery.permitted or self._orders.standing
-        if reasons or self.alert:
-            self._watch_shelter(now_s, elapsed_s, restarted)
-        self.alert = (
-            bool(reasons) or self._sheltering[0].knowledge.in_doubt() or self._sheltering[-1].knowledge.in_doubt()
-        )
+        if self._away_deg:
+            self._count_exposure(elapsed_s)
+        self._misled.look(afresh=plant.powered and not self._powered)
+        self._powered = plant.powered
+        wind.look(now_s)
+        battery.look(now_s, elapsed_s)
+        orders.look(now_s, self._misled.timeless)
+        possible = orders.standing | orders.unsure
+        possible.update(("wind",) * wind.possible, ("battery",) * battery.possible)
+        self._watch_motors(now_s, elapsed_s, possible)
+        self.alert = bool(possible or wind.needed or battery.needed)
+        self._away_deg = 0.0
+        if self.alert:
+            self._watch_stows(now_s, possible)
+        else:
+            for stowing in self._stowing:
+                stowing.rest(plant.powered and not self._misled.timeless)
 
-    def _goals(self, wind: bool, battery: bool) -> tuple[float, ...]:
-        standing = self._orders.standing
-        return shelter_deg(
-            self._plant.built, self._axis.travel_deg, wind, battery, "hail" in standing, "flood" in standing
+    def _watch_motors(self, now_s: float, elapsed_s: float, possible: set[str]) -> None:
+        plant, misled = self._plant, self._misled
+        locked, safety = not _HOLDS.isdisjoint(self._orders.standing), not rules.SAFETY.isdisjoint(possible)
+        # A sensor or a calm that only might be at fault is no true cause.
+        self._caused = bool(
+            possible - {"wind"}
+            or self._wind.caused
+            or plant.active.keys() - _HARMLESS
+            or misled.timeless
+            or self._misinformed
+            or any(misled.crossed)
+            or self._orders.by_hand(now_s)
         )
+        cause = self._caused or self._wind.possible
+        self._unlocked_s = self._unlocked_s if locked and self._locked else now_s
+        self._safety_s = now_s if safety or self._safety else self._safety_s
+        self._cause_s = now_s if cause or self._cause else self._cause_s
+        self._locked, self._safety, self._cause = locked, safety, cause
+        troubled = not facts.DRIVE_FAULTS.isdisjoint(plant.active)
+        for motor in self._motors:
+            motor.look(
+                elapsed_s, now_s - self._unlocked_s > rules.STOPPING_S, now_s - self._safety_s < rules.STOPPING_S
+            )
+            motor.watch_ends(elapsed_s, troubled, locked or not plant.powered, now_s > self._cause_s)
 
-    def _watch_shelter(self, now_s: float, elapsed_s: float, restarted: bool) -> None:
-        wind, battery = self._wind, self._battery
-        self._plant.feel_wind()
-        owed = self._goals(wind.owed and not (wind.only_calm and "hail" in self._orders.standing), battery.owed)
-        permitted = self._goals(wind.permitted, battery.permitted)
-        unsure = not self._orders.unsure.isdisjoint(("hail", "flood"))
-        # Where the board may rightly have seen a gale that the judge cannot be sure of, either shelter will do.
-        goals = owed if owed == permitted and not unsure else ()
-        needed = self._goals(wind.needed, battery.needed)
-        self._exposed, self._limit = False, None
-        for each in self._sheltering:
-            each.note_end_shelter(now_s, owed + permitted, restarted)
-            limit = each.follow(now_s, elapsed_s, goals, restarted, wind.measured)
-            if needed and distance_deg(each.axis, each.own(needed))[0] > TOLERANCE_DEG:
-                self._exposed, self._limit = True, self._limit or limit
-        self._unseen_s = self._unseen_s + elapsed_s if wind.needed and not wind.owed else 0.0
-        if unsure:
-            self._limit = "order_cut_short"
-        elif self._unseen_s > _UNSEEN_S:
-            self._limit = "wind_unseen"
-        elif battery.needed and battery.unseen and not owed:
-            self._limit = "battery_unseen"
+    def _watch_stows(self, now_s: float, possible: set[str]) -> None:
+        plant, wind, orders = self._plant, self._wind, self._orders
+        plant.feel_wind()
+        ordered = orders.standing.intersection(rules.REASONS) - ({"manual"} if orders.by_hand(now_s) else set())
+        owed = frozenset((*ordered, *filter(None, [wind.owed]), *["battery"] * self._battery.owed))
+        stows = self._stows.right(owed, frozenset(possible.intersection(rules.REASONS)))
+        reasons = frozenset((*ordered & rules.SAFETY, *["wind"] * wind.needed, *["battery"] * self._battery.needed))
+        needed = self._stows.right(reasons, reasons)
+        held = "no_power" if not plant.powered else "locked_out" * self._locked
+        held = held or "order_cut_short" * bool(_HOLDS & orders.unsure)
+        for stowing in self._stowing:
+            axis = stowing.motor.axis
+            fault = facts.hindrance(axis, self._misled.crossed[plant.axes.index(axis)])
+            if stows:
+                stowing.look(now_s, stows, bool(owed & rules.SAFETY), bool(held), bool(fault))
+            else:
+                stowing.rest(not (held or self._misled.timeless) and possible.isdisjoint(rules.REASONS))
+            for stow in stowing.own(needed):
+                away_deg = min(abs(goal_deg - axis.train.angle_deg()) for goal_deg in stow)
+                if away_deg > self._away_deg:
+                    self._away_deg = away_deg
+                    self._limit = held or fault or self._unknowable(reasons - owed, stowing.motor, away_deg)
+
+    def _unknowable(self, unseen: frozenset[str], motor: MotorWatch, away_deg: float) -> str:
+        """The known limit, if any, that leaves a sound drive this far from the stow that it needs."""
+        if unseen or self._orders.unsure & rules.SAFETY:
+            return "wind_unseen" if "wind" in unseen else "battery_unseen" if unseen else "order_cut_short"
+        axis = motor.axis
+        if away_deg > motor.promise().tolerance_deg + axis.unsensed.spread_deg():
+            return ""
+        if not axis.unsensed.placed:
+            return "position_unknown"
+        return "timed_position" if axis.feedback.timed else "no_feedback" if axis.feedback.lost else "unsensed_movement"
+
+    def _count_exposure(self, elapsed_s: float) -> None:
+        for least_deg in rules.EXPOSURE_DEG:
+            self.exposed_s[least_deg] += elapsed_s * (self._away_deg > least_deg)
+        if self._limit and self._away_deg > rules.EXPOSURE_DEG[0]:
+            self._plant.verdict.excuse(self._limit, elapsed_s)
+
+    def check_beliefs(self, beliefs: Sequence[Sequence[float | None]]) -> None:
+        """For each axis, the angle and the uncertainty that the controller reports. They count only against it."""
+        if not self._misinformed:
+            for motor, belief in zip(self._motors, beliefs, strict=True):
+                motor.check_belief(*belief)
 
     def note_minute(self) -> None:
         """Call after `look`, on the minute."""
-        now_s, wind = self._looked_s, self._wind
-        ordered = self._orders.keep_it_parked(now_s, self._excuses.timeless())
-        other = ordered or self._battery.permitted or self._excuses.keep_it_parked(now_s)
-        self._minutes.extend((other or wind.caused, other or wind.permitted, self.knowledge[-1].blur_deg()))
-        self._minutes.extend([axis.train.angle_deg() for axis in self._plant.axes])
+        row = [self._caused, self._looked_s - self._cause_s]
+        for motor in self._motors:
+            row += (motor.promise().tolerance_deg + motor.axis.unsensed.spread_deg(), motor.axis.train.angle_deg())
+        self._minutes.extend(row)
 
     def forget_minutes(self) -> None:
         """The next review begins with the next minute."""
         del self._minutes[:]
 
-    def review(self, scene: Scene, ideal_deg: idling.Angles, stowed: idling.Minutes) -> idling.Minutes:
-        """Look back over the minutes of `scene` for a panel left parked. Returns those that a needless stow took.
-
-        `stowed` is what the controller said of itself, which can count against it but never for it.
-        """
-        built, count = self._plant.built, len(scene.times_s)
-        table = np.array(self._minutes).reshape(-1, 3 + len(self._plant.axes))[:count].T
-        caused, excused, blur_deg, true_deg = table[0] > 0, table[1] > 0, table[2], table[3:]
-        astronomical = built | {"tracking": built["tracking"] | {"strategy": "astronomical"}}
-        fair_deg = [ideal_deg, reference.ideal_angles(astronomical, scene)]
-        at_shelter = np.any([np.abs(np.abs(true_deg[-1]) - abs(built["stow"][key])) < 3 for key in _STOW_KEYS], axis=0)
-        last_excused = np.maximum.accumulate(np.where(excused, np.arange(count), -1))
-        left_there = (last_excused >= 0) & (np.abs(true_deg[-1] - true_deg[-1, last_excused]) < TOLERANCE_DEG)
-        free, after_cause = ~excused & (scene.clearance_deg > 3), at_shelter | left_there
-        if built["sensors"]["irradiance"] != "none" and idling.parked(
-            free, after_cause, true_deg, fair_deg, 0 * blur_deg
-        ):
-            # One level sensor may see no beam where the file has some. It never reads quite nothing.
-            sensed = replace(scene, ghi=np.maximum(scene.ghi, 1)).from_ghi_alone()
-            fair_deg.append(reference.ideal_angles(built, sensed))
-        spells = idling.parked(free, after_cause, true_deg, fair_deg, blur_deg)
-        if idling.parked(free, after_cause, true_deg, fair_deg, 0 * blur_deg) != spells:
-            self._plant.verdict.excuse("timed_position" if self._axis.reckoning else "unsensed_movement", 0)
-        idling.accuse(self._plant.verdict, spells, scene.times_s)
-        stowed = stowed.copy()
-        for spell in spells:
-            stowed[spell] = True
-        return idling.with_the_way_back(stowed, caused, np.abs(true_deg - np.array(fair_deg))[:, -1].min(axis=0))
+    def review(self, scene: Scene, ideal_deg: light.Array, stowed: light.Minutes) -> light.Minutes:
+        """Judge the tracking in the minutes of `scene`. Returns those of `stowed` that were needless."""
+        built, violations = self._plant.built, self._plant.violations
+        table = np.array(self._minutes).reshape(-1, 2 + 2 * len(self._motors))[: len(scene.times_s)].T
+        record = light.Record(table[0] > 0, table[1], table[2::2], table[3::2])
+        fair_deg = light.fair_angles(built, scene, ideal_deg)
+        search_s = max(motor.search_s for motor in self._motors)
+        found = light.parked(scene, record, fair_deg) + light.off_target(built, scene, record, fair_deg, search_s)
+        kept = [violation for violation in violations if violation.kind not in light.KINDS]
+        violations[:] = sorted(kept + found, key=lambda violation: violation.time_s)
+        return light.needless(stowed, record, fair_deg)

@@ -4,9 +4,9 @@ import random
 from typing import Any
 
 from firmware.signals import FULL_DUTY, HIGH_LIMIT, LOW_LIMIT
-from host_sim.plant.drivetrain import DriveTrain
+from host_sim.plant.drivetrain import STOP_BEYOND_SWITCH_DEG, DriveTrain
 from host_sim.plant.feedback import Feedback
-from host_sim.plant.reckoning import Reckoning
+from host_sim.plant.unsensed import Unsensed
 from host_sim.plant.verdict import Verdict
 
 # In place of a duty: both sides of the bridge are on at once. Only pins can do that.
@@ -41,7 +41,11 @@ class PlantAxis:
         self.train = DriveTrain(drive, *travel_deg, angle_deg)
         self.feedback = Feedback(drive, told, self.train, chance)
         self.travel_deg = travel_deg
-        self.reckoning = Reckoning(told, self.train, sum(travel_deg) / 2) if told["feedback"] == "none" else None
+        self.ends_deg, self.told_ends_deg = (
+            (travel_deg[0] - keys["limit_margin_deg"], travel_deg[1] + keys["limit_margin_deg"])
+            for keys in (drive, told)
+        )
+        self.unsensed = Unsensed(told, self.train, self.feedback, sum(travel_deg) / 2)
         # Nothing at all shows it a jam.
         self.senseless = told["feedback"] == "none" and not told["current_sensor"]
         self._told_sign = -1 if told["motor_reversed"] else 1
@@ -62,11 +66,7 @@ class PlantAxis:
         self.on_s = self.energy_j = self.all_stalled_s = 0.0
         # Seconds of running that the motor has yet to cool from.
         self.heat_s = 0.0
-        # Movement that the board could not follow, in all, as travel.
-        self.unsensed = 0.0
         self.board_awake = True
-        # For the judge to set, while that has left the best estimate further out than a hard stop is from the travel.
-        self.misplaced = False
         # Left past a switch by something other than the controller's choice.
         self._stranded = False
         self._stalled_s = 0.0
@@ -118,9 +118,7 @@ class PlantAxis:
             shaft, slipped = train.shaft, train.slipped
             train.advance(seconds)
             self.feedback.follow()
-            if self.reckoning and self.asked:
-                self.reckoning.follow(self._believed_effort(), seconds, self.feedback.wind_m_s)
-            self._note_unsensed(abs(train.shaft - shaft), train.slipped - slipped)
+            self._note_unsensed(abs(train.shaft - shaft), train.slipped - slipped, seconds)
             if train.impact:
                 if train.impact > HARMLESS_IMPACT:
                     self._abuse("end_stop", f"The structure hit an end stop at {train.impact:.0%} of full speed.", 0)
@@ -133,22 +131,29 @@ class PlantAxis:
         if self.heat_s:
             self.heat_s = max(0.0, self.heat_s - seconds * self.cooling)
 
-    def _believed_effort(self) -> float:
-        battery = self._battery
-        share = (1 if self.asked > 0 else -1) if self._kind == "relay" else self.asked / FULL_DUTY
-        volts = battery.seen_v if self.knows_voltage else battery.rated_v
-        return self._told_sign * share * volts / battery.rated_v
-
-    def _note_unsensed(self, moved: float, slipped: float) -> None:
+    def read_by_board(self) -> None:
+        """A sound potentiometer or inclinometer is as good as an end."""
         feedback = self.feedback
-        undriven = moved if self.duty != self.asked else slipped
+        if self.board_awake and not (feedback.counted or feedback.timed or feedback.lost or feedback.reversed):
+            self.unsensed.place()
+
+    def _note_unsensed(self, moved: float, slipped: float, seconds: float) -> None:
+        feedback, train = self.feedback, self.train
+        # A welded relay may run it against the way that the board asks for.
+        undriven = slipped if self.duty == self.asked else moved * (2 if self.duty * self.asked < 0 else 1)
         if undriven or self._stranded or feedback.reversed:
-            self._stranded = self.train.switches() != 0
-        if feedback.lost or feedback.reversed:
-            self.unsensed += moved * (1 + feedback.reversed)
-        elif undriven and (self.drive["feedback"] == "pulse" or (feedback.counted and not self.board_awake)):
-            # One channel cannot tell which way it went, and no channel counts without power.
-            self.unsensed += undriven * (2 if self.duty * self.asked < 0 else 1)
+            self._stranded = train.switches() != 0
+        blind = feedback.lost or feedback.timed
+        if undriven or blind or feedback.reversed:
+            self.unsensed.follow(moved, undriven, self.board_awake)
+        if self.asked and (blind or train.switches()):
+            share = 1 if self._kind == "relay" else abs(self.asked) / FULL_DUTY
+            way, battery = 1 if self.asked * self._told_sign > 0 else -1, self._battery
+            supply = battery.seen_v / battery.rated_v if self.knows_voltage and self._kind != "stepper" else 1
+            turns = moved > 0 and self.duty == self.asked
+            true_per_s = turns * max(0.0, self.speed_share(share, way)) * train.gearing.speed_per_s
+            sees_a_stall = self.unsensed.senses_load and self.knows_voltage and train.jammed
+            self.unsensed.drive(way * share * supply, true_per_s, seconds, sees_a_stall)
 
     def _run(self, seconds: float, stalled: bool) -> None:
         supply_a = self.supply_a()
@@ -173,7 +178,11 @@ class PlantAxis:
         elif self._kind == "relay" and kind == "end_stop" and (unguarded or self._stranded):
             # Only meeting the stop shows that the switch before it is dead, or that a closed one is right.
             self._verdict.excuse("relay_cannot_creep", seconds)
-        elif kind == "end_stop" and unguarded and self.misplaced:
+        elif (
+            kind == "end_stop"
+            and unguarded
+            and (self.feedback.reversed or self.unsensed.spread_deg() > STOP_BEYOND_SWITCH_DEG)
+        ):
             self._verdict.excuse("unsensed_movement", seconds)
         else:
             self._verdict.violate(kind, message)

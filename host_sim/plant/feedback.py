@@ -22,6 +22,7 @@ class Feedback:
         self._kind: str = drive["feedback"]
         self.counted = self._kind in ("pulse", "quadrature")
         self.timed = self._kind == "none"
+        self.signed = self._kind not in ("pulse", "none")
         self._train = train
         self._chance = chance
         self._wired_limits = drive["limits"] == "switches"

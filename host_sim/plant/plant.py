@@ -60,13 +60,15 @@ class Plant:
         self._names = list(travel_deg(built))
         self.wind = Wind(settings, built, chance, seed)
         self._fit_meters(chance)
-        self.powered = True
+        # A board that has power is awake unless its loop has hung.
+        self.powered = self.awake = True
         # What the controller's clock reads less the truth, or None if it is unset.
         self.clock_error_s: int | None = 0
         self.tick_origin_ms = self._minute_ms = 0
         self._felt_s = -1
         self.active: dict[str, Event] = {}
         self._readings = signals.blank_readings(len(self.axes))
+        self.buttons: frozenset[str] = frozenset()
         self.switches = 0
         self.battery.ohms = self._sound_ohms = (
             _SAG * self.battery.rated_v / max([axis.train.stall_a for axis in self.axes], default=1)
@@ -89,14 +91,17 @@ class Plant:
         events = list(events)
         active = self.active = {event.kind: event for event in events}
         self.powered = "power_cut" not in active
+        self.awake = self.powered and "loop_hang" not in active
         self.battery.open_v = self._value("battery", self.battery.rated_v)
         self.battery.ohms = self._value("weak_battery", self._sound_ohms)
-        self.switches = sum({_BUTTONS[str(event.value)] for event in events if event.kind == "button"})
+        self.buttons = frozenset(str(event.value) for event in events if event.kind == "button")
+        self.switches = sum(_BUTTONS[name] for name in self.buttons)
         steady_m_s = self._value("wind", 0) if "wind" in active else None
         self.wind.impose(self.second, steady_m_s, "wind_sensor_lost" in active, "cups_iced" in active)
         for name, axis in zip(self._names, self.axes, strict=True):
             axis.knows_voltage = self._told["battery"] and "battery_sensor_lost" not in active
             _afflict(axis, [event for event in events if event.drive == name], self.powered)
+            axis.read_by_board()
         self._felt_s = -1
         self._read_light()
 
@@ -113,6 +118,8 @@ class Plant:
             if not (axis.duty or axis.train.speed):
                 axis.feedback.chatter(int(chatter.value))
         self._read_light()
+        for axis in self.axes:
+            axis.read_by_board()
 
     def _read_light(self) -> None:
         if self._told["irradiance"] != "none":
@@ -234,8 +241,8 @@ def _afflict(axis: PlantAxis, events: list[Event], powered: bool) -> None:
     train.slip_per_s = float(values.get("slip", 0)) / 60 * train.per_deg
     feedback.lost = "feedback_lost" in values and not feedback.timed
     feedback.reversed = "feedback_reversed" in values and not feedback.timed
-    if axis.reckoning and train.speed and axis.board_awake and not powered:
-        axis.reckoning.cut()
+    if not feedback.lost:
+        axis.unsensed.sensor_mended()
     feedback.stuck_limits, feedback.dead_limits = (
         sum({LOW_LIMIT if event.value == "low" else HIGH_LIMIT for event in events if event.kind == kind})
         for kind in ("limit_stuck", "limit_dead")
@@ -243,6 +250,6 @@ def _afflict(axis: PlantAxis, events: list[Event], powered: bool) -> None:
     axis.welds = powered and "relay_welded" in values
     if axis.runaway and axis.board_awake and not powered:
         # What it has counted of a movement that it never ordered is lost since it last looked.
-        axis.unsensed += abs(train.speed) * train.gearing.speed_per_s * _UNDRIVEN_MS / 1000
+        axis.unsensed.add(abs(train.speed) * train.gearing.speed_per_s * _UNDRIVEN_MS / 1000)
     axis.board_awake = powered
     axis.power(axis.asked * powered)

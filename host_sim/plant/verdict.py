@@ -11,15 +11,13 @@ class Limit(NamedTuple):
 
 
 _HARD_SWITCHES = "Hard limit switches that cut the motor's current"
-# What can keep a panel from its shelter whatever the controller does, and the hardware that removes it.
+# What can keep a panel from its stow whatever the controller does, and the hardware that removes it.
 KNOWN_LIMITS = {
     "no_power": Limit("The power is off", "A battery"),
     "locked_out": Limit("A lock or an emergency stop holds the motor off", "Nothing: it is meant to"),
     "order_cut_short": Limit("The power fails while an order is being stored, before its `ok`", "A battery"),
     "jam": Limit("The drive is jammed", "A structure rated for the wind at every angle"),
     "overload": Limit("The load is near the current limit, or too much for the supply", "A stronger drive or supply"),
-    "duty_rating": Limit("The motor must rest", "A motor rated to run for longer"),
-    "one_motor": Limit("With `one_motor_at_a_time`, one axis waits for the other", "A supply for both motors"),
     "wind_unseen": Limit(
         "A gust comes with the cups iced, cut or unpowered, or within 5% of the stow speed",
         "A heated anemometer, or a weather station as well",
@@ -30,12 +28,8 @@ KNOWN_LIMITS = {
         "The panel moved with its sensor dead or unpowered, or slipped with one channel of pulses",
         "An absolute position sensor, or a second one",
     ),
-    "slip": Limit("A slipping drive goes up to 2° further before that shows", "A sound self-locking gear or a brake"),
-    "no_feedback": Limit(
-        "The sensor is dead, with no current sensor for a shelter in mid-travel or no switch for one at an end",
-        "A current sensor and working limit switches",
-    ),
-    "no_current_sensor": Limit("It pushes for a shelter at an end against what may be a jam", "A current sensor"),
+    "slip": Limit("The drive slips with its motor off", "A sound self-locking gear or a brake"),
+    "no_feedback": Limit("The position sensor is dead, so the stow is timed", "Mending the sensor"),
     "timed_position": Limit(
         "With no position sensor, a wrong speed, a load, a jam or a slip puts it off its angle until the night",
         "A position sensor; or calibrate, for the speed",
@@ -45,7 +39,6 @@ KNOWN_LIMITS = {
         "A current sensor, or a slow fuse that a stall blows",
     ),
     "crossed_wiring": Limit("The sensor's wires have been crossed", "Keyed connectors"),
-    "dead_switch": Limit("It passes a dead switch, and meets the hard stop gently", _HARD_SWITCHES),
     "relay_cannot_creep": Limit(
         "A relay drive meets the hard stop at speed, past a dead switch or from beyond a live one", "A PWM bridge"
     ),

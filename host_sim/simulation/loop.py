@@ -52,22 +52,22 @@ class Simulation:
         self._order = itertools.count()
         self._active: list[Event] = []
         self._tear: Event | None = None
-        self._due_ms = self._minute_ms = self._change_ms = 0
+        self._due_ms = self._minute_ms = self._change_ms = self._switched_ms = 0
         self._running = False
         self._wraps_ms: list[int] = []
         for event in events:
             self.schedule(event)
         target.join(plant, self._pass_a_moment)
         target.begin(settings, metered)
-        placed = list(placed)
-        self._place(settings, placed)
-        self.judge = Judge(plant, [name in placed for name in travel_deg(settings)]) if plant.axes else None
+        self._place(settings, list(placed))
+        self.judge = Judge(plant) if plant.axes else None
 
     def _place(self, settings: Settings, names: list[str]) -> None:
         for name, axis in zip(travel_deg(settings), self.plant.axes, strict=True):
             if name in names:
                 day = (self.plant.start_s - EPOCH_2000_S) // 86400
                 self.target.call("place", name, round(1000 * axis.train.angle_deg()), day)
+                axis.unsensed.place()
         if names and self._sky(0)[1] < _LIGHT_AIR_M_S:
             self.target.call("becalm")
 
@@ -197,12 +197,21 @@ class Simulation:
             return
         wait_ms, duties, state, view = result
         self._due_ms = plant.now_ms + wait_ms
-        if plant.drive(duties) and self.trace:
-            self.trace.add_turn(plant)
+        if plant.drive(duties):
+            self._switched_ms = plant.now_ms
+            if self.trace:
+                self.trace.add_turn(plant)
         if view is not None:
+            self._check_beliefs(view)
             self.state = states.ROWS[state][0] if state else "starting"
             if self.trace:
                 self.trace.add(plant, self.state, view, new_minute)
+
+    def _check_beliefs(self, view: list[list[float | None]]) -> None:
+        plant, lag_ms = self.plant, 1000 * self.target.lag_s
+        stale = lag_ms and (plant.now_ms - self._switched_ms < lag_ms or any(axis.duty for axis in plant.axes))
+        if self.judge and not stale:
+            self.judge.check_beliefs([(believed_deg, uncertainty_deg) for believed_deg, _, uncertainty_deg in view])
 
     def _go_dark(self, new_minute: bool) -> None:
         plant = self.plant
@@ -213,5 +222,5 @@ class Simulation:
             self._tear = None
             self._happen()
         if self.trace and (new_minute or self.state != POWER_OFF):
-            self.trace.add(plant, POWER_OFF, [(None, None)] * len(plant.axes), new_minute)
+            self.trace.add(plant, POWER_OFF, [(None, None, None)] * len(plant.axes), new_minute)
         self.state = POWER_OFF

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from host_sim import reference
 from host_sim.config import Settings
+from host_sim.judge.rules import EXPOSURE_DEG
 from host_sim.plant.verdict import KNOWN_LIMITS
 from host_sim.reference import Scene
 from host_sim.simulation.gains import gains_percent
@@ -46,6 +47,7 @@ class Outcome:
         axes, judge = self.simulation.plant.axes, self.simulation.judge
         stowed, daylight = np.char.endswith(self.states, "_stow"), self.scene.clearance_deg > 0
         lost_kwh_m2 = (self.reference_w_m2 - self.poa_w_m2)[self.needless].clip(min=0).sum() / 60e3
+        exposed_s = judge.exposed_s if judge else dict.fromkeys(EXPOSURE_DEG, 0.0)
         return {
             **self.worth(),
             "reference_poa_kwh_m2": round(float(self.reference_w_m2.sum() / 60e3), 5),
@@ -61,7 +63,8 @@ class Outcome:
                 {"time": utc_text(found.time_s), "kind": found.kind, "message": found.message}
                 for found in self.simulation.plant.violations
             ],
-            "exposed_s": round(judge.exposed_s, 1) if judge else 0.0,
+            "exposed_s": round(exposed_s[EXPOSURE_DEG[0]], 1),
+            "exposed_beyond_s": {str(least_deg): round(exposed_s[least_deg], 1) for least_deg in EXPOSURE_DEG[1:]},
             "needless_stow_s": 60 * int((self.needless & daylight).sum()),
             "needless_stow_kwh_m2": round(float(lost_kwh_m2), 5),
             "known_limits": [

@@ -26,7 +26,7 @@ class Trace:
     def add(self, plant: Plant, state: str, view: Sequence[Sequence[float | None]], on_minute: bool) -> None:
         row = [plant.start_s + plant.now_ms / 1000, on_minute, plant.wind_m_s, 0.0]
         for index, axis in enumerate(plant.axes):
-            believed_deg, target_deg = view[index]
+            believed_deg, target_deg, _ = view[index]
             row[3] += axis.on_s
             row += (
                 math.nan if target_deg is None else target_deg,

@@ -1,0 +1,98 @@
+"""How far an axis has gone, since it last reached an end, in ways that none of its sensors could follow."""
+
+from typing import Any
+
+from firmware.signals import HIGH_LIMIT, LOW_LIMIT
+from host_sim.plant.drivetrain import FRICTION, DriveTrain
+from host_sim.plant.feedback import Feedback
+from host_sim.plant.gearing import Gearing
+
+# An owner knows a drive's speed to this share. Only what lies beyond it is counted here.
+KNOWN_SPEED = 0.05
+
+
+class Unsensed:
+    """Distances are the drive's travel. A new tracker could be anywhere."""
+
+    def __init__(self, told: dict[str, Any], train: DriveTrain, feedback: Feedback, middle_deg: float) -> None:
+        self._told, self._train, self._feedback = told, train, feedback
+        self._told_per_s = Gearing(told, middle_deg).speed_per_s
+        self._span = train.high_switch - train.low_switch
+        self.senses_load: bool = told["current_sensor"] and told["motor"] != "stepper"
+        # What a reckoning by time has gained on the truth, and the least and the most that has been.
+        self._gained = self._least = self._most = 0.0
+        # Movement of either sign: since the last end, before that end, with a counter dead, and in all.
+        self._recent = self._span
+        self._earlier = self._uncounted = self._total = 0.0
+        self._run = 0.0
+        self.placed = False
+        # Counts the times that it has been driven onto an end.
+        self.ends = 0
+
+    def speed_ratio(self) -> float:
+        return self._train.gearing.speed_per_s / self._told_per_s
+
+    def spread_deg(self) -> float:
+        return (self._recent + self._earlier + self._most - self._least) / self._train.least_per_deg
+
+    def total_deg(self) -> float:
+        return self._total / self._train.least_per_deg
+
+    def add(self, travel: float) -> None:
+        self._recent += travel
+        self._total += travel
+
+    def place(self) -> None:
+        """The board knows where it is."""
+        self._reach_an_end()
+        self.settle()
+
+    def settle(self) -> None:
+        """The board has had time to make sure of the last end."""
+        self.placed = self.placed or self._earlier > 0
+        self._earlier = 0.0
+
+    def _reach_an_end(self) -> None:
+        self._earlier += self._recent + self._most - self._least
+        self._recent, self._least, self._most = 0.0, self._gained, self._gained
+
+    def follow(self, moved: float, undriven: float, awake: bool) -> None:
+        """`undriven` is the part of the movement that the board did not ask for."""
+        feedback = self._feedback
+        if feedback.reversed:
+            self.add(2 * moved)
+        elif undriven and (feedback.lost or not (awake and feedback.signed)):
+            self.add(undriven)
+        self._uncounted += moved * (feedback.lost and feedback.counted)
+
+    def sensor_mended(self) -> None:
+        """Pulses that come again do not say whether the drive was jammed or the sensor dead."""
+        self.add(self._uncounted)
+        self._uncounted = 0.0
+
+    def drive(self, effort: float, true_per_s: float, seconds: float, sees_a_stall: bool) -> None:
+        """The board has asked for this signed share of the rated voltage, as far as it can tell."""
+        train, feedback, way = self._train, self._feedback, 1 if effort > 0 else -1
+        at_end = train.switches() == (HIGH_LIMIT if way > 0 else LOW_LIMIT)
+        shown = not (feedback.lost or feedback.timed)
+        if not shown:
+            expected_per_s = self._expected_per_s(abs(effort), way)
+            self._run = (self._run if self._run * way > 0 else 0) + way * expected_per_s * seconds
+            if not ((at_end and self._told["limits"] == "builtin") or (sees_a_stall and not true_per_s)):
+                self._gain(way * (expected_per_s - true_per_s) * seconds)
+            shown = self.senses_load or self._told["limits"] == "switches" or abs(self._run) > self._span
+        if at_end and train.switches() & feedback.working_switches() and not feedback.reversed:
+            self.ends += 1
+            if shown:
+                self._reach_an_end()
+
+    def _expected_per_s(self, effort: float, way: int) -> float:
+        told_per_s = self._told_per_s * (self._told["down_speed_percent"] / 100 if way < 0 else 1)
+        ratio = self._train.gearing.speed_per_s * (self._train.down_share if way < 0 else 1) / told_per_s
+        friction = 0 if self._told["motor"] == "stepper" else FRICTION
+        return max(0.0, effort - friction) * told_per_s * min(max(ratio, 1 - KNOWN_SPEED), 1 + KNOWN_SPEED)
+
+    def _gain(self, travel: float) -> None:
+        self._gained += travel
+        self._total += abs(travel)
+        self._least, self._most = min(self._least, self._gained), max(self._most, self._gained)
