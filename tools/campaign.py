@@ -1,23 +1,23 @@
 """Random overlapping faults on random trackers in random winds, under the judge.
 
-    python -m tools.campaign [--days 2000] [--first-seed 0]
+    python -m tools.campaign [--days 2000] [--first-seed 0] [--preset NAME]
 
 A trial is four days of one tracker, built a little unlike its configuration. Its faults are over by the third evening,
-and at 15:00 on the fourth day it must be tracking. Nobody helps it, except to type `clear` if its status asks for that.
+and the judge holds it to its angle and its light on the fourth day.
+Nobody helps it, except to type `clear` if its status asks for that.
 """
 
 import argparse
+import functools
 import random
+import statistics
 import sys
 from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from firmware.control.pricing import LONGEST_STEP_DEG
-from host_sim import reference
 from host_sim.config import Settings
+from host_sim.judge.rules import EXPOSURE_DEG
 from host_sim.plant.built import as_built
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event, event
@@ -33,9 +33,6 @@ DAYS = 4
 # The tests run these, with the real controller and with broken ones.
 FIRST_SEEDS = range(16)
 _HOUR_MS = 3_600_000
-_POINTING_DEG = 2.5
-# A priced step may leave the panel further off than that, but only where it keeps this share of the light.
-_PRICED_SHARE = 0.99
 
 
 @dataclass
@@ -45,14 +42,16 @@ class Trial:
     failures: list[str] = field(default_factory=list)
     violations: set[str] = field(default_factory=set)
     needed_clear: bool = False
-    exposed_s: float = 0.0
+    exposed_s: dict[int, float] = field(default_factory=dict)
+    last_day_share: float = 0.0
     limits_s: dict[str, float] = field(default_factory=dict)
 
 
-def prepare(seed: int, owners: bool = True) -> tuple[Settings, list[Event], Simulation, Scene]:
+def prepare(seed: int, owners: bool = True, preset: str = "") -> tuple[Settings, list[Event], Simulation, Scene]:
     chance = random.Random(seed)
     settings = trials.random_tracker(chance)
     settings = trials.as_owners_have(random.Random(f"owners {seed}"), settings) if owners else settings
+    settings = trials.preset_at(preset, settings["site"]) if preset else settings
     start_s = trials.random_start_s(chance, settings)
     built = as_built(settings, hazards.random_build(chance, settings))
     events = hazards.random_events(chance, settings, start_s)
@@ -66,9 +65,9 @@ def prepare(seed: int, owners: bool = True) -> tuple[Settings, list[Event], Simu
     return settings, events, Simulation(settings, LocalTarget(), plant, sky.__getitem__, events + again), scene
 
 
-def run_trial(seed: int, until_any_of: Set[str] = frozenset(), owners: bool = True) -> Trial:
+def run_trial(seed: int, until_any_of: Set[str] = frozenset(), owners: bool = True, preset: str = "") -> Trial:
     """Without `owners`, every tracker has fixed steps and a position sensor."""
-    _, events, simulation, scene = prepare(seed, owners)
+    _, events, simulation, scene = prepare(seed, owners, preset)
     trial, plant = Trial(seed, [item.kind for item in events]), simulation.plant
     for hour in range(hazards.LAST_END_H + 7):
         simulation.run_until(hour * _HOUR_MS)
@@ -78,11 +77,11 @@ def run_trial(seed: int, until_any_of: Set[str] = frozenset(), owners: bool = Tr
     if plant.powered and _asks_for_clear(simulation):
         trial.needed_clear = True
         simulation.command("clear")
-    simulation.run_until((24 * DAYS - 9) * _HOUR_MS)
-    trial.failures = _not_tracking(simulation, scene)
     simulation.run_until(24 * DAYS * _HOUR_MS)
-    trial.exposed_s = score(plant.built, simulation, scene).figures()["exposed_s"]
-    trial.failures += [f"{found.kind} at {found.time_s - plant.start_s:.0f}" for found in plant.violations]
+    outcome = score(plant.built, simulation, scene)
+    trial.exposed_s = simulation.judge.exposed_s if simulation.judge else {}
+    trial.last_day_share = outcome.poa_w_m2[-1440:].sum() / outcome.reference_w_m2[-1440:].sum()
+    trial.failures = [f"{found.kind} at {found.time_s - plant.start_s:.0f}" for found in plant.violations]
     trial.violations = {found.kind for found in plant.violations}
     trial.limits_s = plant.verdict.limits_s
     return trial
@@ -95,37 +94,16 @@ def _asks_for_clear(simulation: Simulation) -> bool:
     return jumped or any(axis["needs_clear"] for axis in status["axes"])
 
 
-def _not_tracking(simulation: Simulation, scene: Scene) -> list[str]:
-    plant, judge = simulation.plant, simulation.judge
-    assert judge
-    if simulation.state != "tracking":
-        # Cups that were last heard stopping dead, and a calm ever since, leave it no choice.
-        return [] if judge.alert and plant.wind_m_s < 1.5 else [simulation.state]
-    minute = plant.now_ms // 60_000
-    now = scene.select(slice(minute, minute + 1))
-    ideal_deg = reference.ideal_angles(plant.built, now)
-    errors_deg = np.array([[axis.train.angle_deg()] for axis in plant.axes]) - ideal_deg
-
-    def near_enough(errors_deg: np.ndarray) -> bool:
-        got, best = (reference.useful_light(plant.built, now, ideal_deg + off)[0] for off in (errors_deg, 0))
-        priced = not plant.told["tracking"]["deadband_deg"] and np.abs(errors_deg).max() <= LONGEST_STEP_DEG + 1
-        return bool(np.abs(errors_deg).max() <= _POINTING_DEG or (priced and got >= _PRICED_SHARE * best))
-
-    if near_enough(errors_deg):
-        return []
-    blurs_deg = np.array([[knowledge.blur_deg()] for knowledge in judge.knowledge])
-    if near_enough(errors_deg - errors_deg.clip(-blurs_deg, blurs_deg)):
-        timed = any(axis.reckoning for axis in plant.axes)
-        plant.verdict.excuse("timed_position" if timed else "unsensed_movement", 0)
-        return []
-    return [f"tracking {np.abs(errors_deg).max():.1f}° off"]
-
-
 def _report(results: list[Trial]) -> None:
     kinds = Counter(kind for trial in results for kind in trial.kinds)
     print(f"{DAYS * len(results)} tracker-days, {kinds.total()} events: {dict(kinds.most_common())}")
     print(f"{sum(trial.needed_clear for trial in results)} trials asked for `clear`")
-    print(f"{sum(trial.exposed_s for trial in results) / 3600:.0f} hours exposed. Known limits, in trials and hours:")
+    print(
+        f"The last day's share of the light: {statistics.median(t.last_day_share for t in results):.2%} at the median"
+    )
+    for least_deg in EXPOSURE_DEG:
+        print(f"{sum(trial.exposed_s[least_deg] for trial in results) / 3600:.0f} hours over {least_deg}° from a stow")
+    print("Known limits, in trials and hours:")
     for name, count in Counter(name for trial in results for name in trial.limits_s).most_common():
         print(f"  {name:20}{count:6}{sum(trial.limits_s.get(name, 0) for trial in results) / 3600:9.1f}")
     failed = [trial for trial in results if trial.failures]
@@ -138,9 +116,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--days", type=int, default=2000)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--preset", default="", help="run this preset in every trial")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.days // DAYS)
-    results = trials.on_every_core("Campaign", run_trial, seeds)
+    results = trials.on_every_core("Campaign", functools.partial(run_trial, preset=arguments.preset), seeds)
     _report(results)
     return any(trial.failures for trial in results)
 

@@ -51,7 +51,8 @@ def random_winds(chance: random.Random, minutes: int) -> list[float]:
     return means
 
 
-def _values(chance: random.Random, drive: dict[str, Any]) -> dict[str, Any]:
+def _values(chance: random.Random, drive: dict[str, Any], supply: float) -> dict[str, Any]:
+    """`supply` is the rated voltage over 24 V."""
     end = chance.choice(("low", "high"))
     values = {
         "power_cut": None,
@@ -64,8 +65,8 @@ def _values(chance: random.Random, drive: dict[str, Any]) -> dict[str, Any]:
         "wind_sensor_lost": None,
         "cups_iced": None,
         "irradiance_sensor_stuck": chance.choice((0, 3000)),
-        "battery": chance.uniform(19, 28),
-        "weak_battery": chance.uniform(0.5, 2.5),
+        "battery": chance.uniform(19, 28) * supply,
+        "weak_battery": chance.uniform(0.5, 2.5) * supply,
         "battery_sensor_lost": None,
         "clock_lost": None,
         "clock_jump": chance.choice((-1, 1)) * chance.randrange(120, 200_000),
@@ -87,7 +88,7 @@ def _values(chance: random.Random, drive: dict[str, Any]) -> dict[str, Any]:
 def _fault(chance: random.Random, settings: Settings, at_s: float, latest_s: float) -> list[Event]:
     names = list(travel_deg(settings))
     name = chance.choice(names + names[-1:])
-    values = _values(chance, settings[name])
+    values = _values(chance, settings[name], settings["sensors"]["supply_v"] / 24)
     kind = chance.choice([*values, "power_cut", "cuts", "cuts"])
     if kind == "cuts":
         return _cuts(chance, at_s)
@@ -116,14 +117,21 @@ def _cuts(chance: random.Random, at_s: float) -> list[Event]:
     return cuts
 
 
-def _shelter(chance: random.Random, at_s: float) -> list[Event]:
+def _stow(chance: random.Random, at_s: float, supply_v: float) -> list[Event]:
     for_s = chance.uniform(60, 3600)
-    kind = chance.choice(["gale"] * 6 + ["hail", "flood", "battery"])
-    if kind in ("hail", "flood"):
+    kind = chance.choice(["gale"] * 6 + ["hail", "flood", "battery", chance.choice(("snow", "cleaning", "manual"))])
+    if kind not in ("gale", "battery"):
         return _order(at_s, f"stow {kind}", for_s, f"resume {kind}")
     if kind == "battery":
-        return [event(at_s, "battery", chance.uniform(19, 22), for_s)]
+        return [event(at_s, "battery", chance.uniform(19, 22) * supply_v / 24, for_s)]
     return [event(at_s, "wind", chance.uniform(14, 35), for_s)]
+
+
+def _calibration(chance: random.Random, settings: Settings, at_s: float) -> list[Event]:
+    """Someone begins one just before the trouble, and gives it up. Each is sent whether or not the last was taken."""
+    name, end = chance.choice(list(travel_deg(settings))), chance.choice(("low", "high"))
+    steps = [(0, f"start {name}"), (5, f"jog {chance.choice((-3, 3))}"), (30, f"seek {end}"), (900, "cancel")]
+    return [event(at_s + after_s, "command", f"calibrate {step}") for after_s, step in steps]
 
 
 def random_events(chance: random.Random, settings: Settings, start_s: int) -> list[Event]:
@@ -134,7 +142,9 @@ def random_events(chance: random.Random, settings: Settings, start_s: int) -> li
         burst_s = start_s + (0 if chance.random() < 0.06 else chance.uniform(0, LAST_START_H * HOUR_S))
         spread_s = chance.choice((200, 200, 1800))
         if chance.random() < 0.8:
-            events += _shelter(chance, burst_s + chance.uniform(0, 0.6) ** 2 * spread_s)
+            events += _stow(chance, burst_s + chance.uniform(0, 0.6) ** 2 * spread_s, settings["sensors"]["supply_v"])
+        if chance.random() < 0.08:
+            events += _calibration(chance, settings, max(start_s, burst_s - chance.uniform(0, 200)))
         for _ in range(chance.randint(0, 4)):
             events += _fault(chance, settings, burst_s + chance.uniform(0, 1) ** 2 * spread_s, latest_s)
     return events

@@ -3,11 +3,13 @@
 import datetime
 import multiprocessing
 import random
+import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from host_sim.cli.output import progress
 from host_sim.config import Settings, validate
+from host_sim.config.presets import descriptions, preset
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event
 from host_sim.simulation.loop import Simulation
@@ -59,12 +61,14 @@ def random_tracker(chance: random.Random, feedbacks: Sequence[str] = FEEDBACKS) 
 
 
 def as_owners_have(chance: random.Random, settings: Settings) -> Settings:
-    """Half the time, the same tracker with priced steps, and some of the mounts and parts that people own."""
-    if chance.random() < 0.5:
-        return settings
+    """Mostly with the default strategy and steps: as it is, as a preset, or with other parts that people own."""
+    kind = chance.choices(("as it is", "default tracking", "preset", "other parts"), (1, 3, 3, 4))[0]
+    if kind in ("as it is", "default tracking"):
+        return settings if kind == "as it is" else validate(settings | {"tracking": {}})
+    if kind == "preset":
+        return preset_at(chance.choice(sorted(descriptions())), settings["site"])
     tables: dict[str, Any] = {name: dict(settings[name]) for name in ("site", "terrain", "mount")}
     tables |= {name: settings[name] for name in ("rows", "drive", "tilt_drive") if name in settings}
-    tables["tracking"] = {"strategy": "astronomical"}
     tables["stow"] = {key: settings["stow"][key] for key in ("wind_side", "hail_over_wind")}
     five_volts = {"wind": "voltage", "wind_zero_mv": 0, "wind_full_mv": 5000, "wind_divider": 2}
     winds = [{"wind": settings["sensors"]["wind"]}] * 3 + [{"wind": "voltage"}, five_volts, {"wind": "contact"}]
@@ -77,6 +81,14 @@ def as_owners_have(chance: random.Random, settings: Settings) -> Settings:
         tables["mount"]["one_motor_at_a_time"] = chance.random() < 0.3
     for name in {"tip_tilt": ("drive", "tilt_drive"), "single_axis": ("drive",)}.get(tables["mount"]["kind"], ()):
         tables[name] = chance.choice((tables[name], _bare_actuator(chance), _bare_actuator(chance)))
+    return validate(tables)
+
+
+def preset_at(name: str, site: dict[str, Any]) -> Settings:
+    """South of the equator, an axis that dips towards it points north."""
+    tables = tomllib.loads(preset(name)) | {"site": site}
+    if site["latitude"] < 0 and "axis_tilt_deg" in tables["mount"]:
+        tables["mount"]["axis_azimuth_deg"] = 0
     return validate(tables)
 
 
