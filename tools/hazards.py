@@ -4,6 +4,7 @@ import random
 from typing import Any
 
 from host_sim.config import Settings
+from host_sim.config.drive import INCLINOMETERS
 from host_sim.config.mounts import travel_deg
 from host_sim.plant.scenario import Event, event
 
@@ -34,7 +35,7 @@ def random_build(chance: random.Random, settings: Settings) -> dict[str, dict[st
             potentiometer_high_mv=(0.998, 1.002),
             current_limit_a=(0.9, 1.05),
             current_mv_per_a=(0.96, 1.04),
-        ) | {"current_zero_mv": chance.uniform(0, 30)}
+        ) | {"current_zero_mv": chance.uniform(0, 30), "inclinometer_zero_deg": chance.uniform(-1.2, 1.2)}
     return built
 
 
@@ -57,6 +58,7 @@ def _values(chance: random.Random, drive: dict[str, Any], supply: float) -> dict
     values = {
         "power_cut": None,
         "torn_write": chance.random(),
+        "loop_hang": None,
         "jam": None,
         "overload": chance.uniform(1, 150),
         "slip": chance.uniform(-1, 1),
@@ -80,6 +82,8 @@ def _values(chance: random.Random, drive: dict[str, Any], supply: float) -> dict
         del values["feedback_lost"], values["chatter"]
     elif drive["feedback"] != "pulse":
         values["feedback_reversed"] = None
+    if drive["feedback"] in INCLINOMETERS:
+        values["vibration"] = chance.uniform(0.01, 0.06)
     if drive["motor"] == "relay":
         values["relay_welded"] = None
     return values
@@ -97,7 +101,9 @@ def _fault(chance: random.Random, settings: Settings, at_s: float, latest_s: flo
     if kind == "command":
         undo = "unlock" if values[kind] in ("lock", "stop") else "resume"
         return _order(at_s, values[kind], for_s, undo)
-    fault = event(at_s, kind, values[kind], min(for_s, {"button": 60, "torn_write": 7200}.get(kind, for_s)), name)
+    fault = event(
+        at_s, kind, values[kind], min(for_s, {"button": 60, "loop_hang": 7, "torn_write": 7200}.get(kind, for_s)), name
+    )
     # Wires do not uncross themselves, and whoever uncrosses them clears the fault.
     return [fault, event(at_s + for_s + 1, "command", "clear")] if kind == "feedback_reversed" else [fault]
 

@@ -28,6 +28,7 @@ _OPERATIONS = (
     "step",
     "command",
     "tear",
+    "dropped",
     "adjust",
     "angles",
     "measure",
@@ -144,6 +145,9 @@ class Bench:
             return [None, None]
         request, controller.clock.request = controller.clock.request, None
         return [reply, request]
+
+    def dropped(self, after_ms: int) -> None:
+        self._running().outputs_dropped(after_ms)
 
     def tear(self, thousandths: int) -> None:
         self.files.tear = thousandths

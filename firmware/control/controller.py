@@ -335,6 +335,11 @@ class Controller:
                 due_s = min(due_s, axis.due_s(self.now_s))
         return 1000 * max(1, min(IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
 
+    def outputs_dropped(self, after_ms: int) -> None:
+        """The deadman timer switched the motors off, this long after the last step."""
+        for axis in self.axes:
+            axis.servo.cut()
+
     def log(self, text: str) -> None:
         self.memory.log(self.clock.day, self.clock.second, text)
 

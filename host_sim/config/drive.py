@@ -71,6 +71,9 @@ def _keys(current_sensor: bool) -> tuple[Key, ...]:
         flag("feedback_reversed", False, "The position sensor counts down as the angle rises"),
         Key("potentiometer_low_mv", 300, "The potentiometer's voltage at the low switch", 0, 3300),
         Key("potentiometer_high_mv", 2400, "The potentiometer's voltage at the high switch", 0, 3300),
+        Key(
+            "inclinometer_zero_deg", 0, "What an inclinometer reads with the panel level; calibration finds it", -10, 10
+        ),
         flag("relay_active_low", False, "A relay closes when its pin is low"),
         Key("step_hz", 2000, "A stepper's step rate at full speed", 50, 50000, kind=int),
         flag("current_sensor", current_sensor, "The motor's current is measured"),

@@ -6,10 +6,10 @@ from typing import Any
 
 from firmware.signals import COUNTS_MASK, HIGH_LIMIT, LEVEL_COUNTS, LOW_LIMIT, NO_READING
 from host_sim.plant.drivetrain import DriveTrain
+from host_sim.plant.accelerometer import Accelerometer
 from host_sim.plant.meters import Meter
 
 _POTENTIOMETER_NOISE_MV = 1.0
-_INCLINOMETER_NOISE_DEG = 0.04
 _MOUNTING_ERROR_DEG = 0.05
 _ROCKING_DEG = 0.5
 _ROCKING_WIND_M_S = 15
@@ -30,6 +30,7 @@ class Feedback:
         built_mv, told_mv = ((keys["current_zero_mv"], keys["current_mv_per_a"] / 1000) for keys in (drive, told))
         self._ammeter = Meter(built_mv, told_mv, chance, gain_error=0.02, offset=20, noise=20)
         self._offset_deg = chance.uniform(-_MOUNTING_ERROR_DEG, _MOUNTING_ERROR_DEG)
+        self.accelerometer = Accelerometer(chance)
         self._sign = -1 if drive["feedback_reversed"] else 1
         self._per_unit = train.gearing.counts_per_unit
         self._tooth = math.floor(train.shaft * self._per_unit)
@@ -80,12 +81,12 @@ class Feedback:
         sign = -self._sign if self.reversed else self._sign
         # The torque tube twists in the wind, so the sensor rocks though the gear is locked.
         strength = min(1.0, self.wind_m_s / _ROCKING_WIND_M_S) ** 2
-        rock_deg = self._offset_deg + _ROCKING_DEG * strength * math.sin(
-            math.tau * _ROCKING_HZ * now_s + 3 * math.sin(0.37 * now_s)
-        )
+        twist_deg = _ROCKING_DEG * strength * math.sin(math.tau * _ROCKING_HZ * now_s + 3 * math.sin(0.37 * now_s))
+        rock_deg = self._offset_deg + twist_deg
         if self._kind != "potentiometer":
-            sensed_deg = train.angle_deg() + rock_deg + self._chance.gauss(0, _INCLINOMETER_NOISE_DEG)
-            return LEVEL_COUNTS + round(100 * sign * sensed_deg)
+            swing_rad_s2 = -((math.tau * _ROCKING_HZ) ** 2) * math.radians(twist_deg)
+            sensed_deg = self.accelerometer.angle_deg(train.angle_deg() + rock_deg, swing_rad_s2, self.wind_m_s)
+            return LEVEL_COUNTS + round(100 * sign * (sensed_deg + self._drive["inclinometer_zero_deg"]))
         share = (train.output + rock_deg * train.per_deg - train.low_switch) / (train.high_switch - train.low_switch)
         low_mv, high_mv = self._drive["potentiometer_low_mv"], self._drive["potentiometer_high_mv"]
         millivolts = low_mv + (high_mv - low_mv) * (share if sign > 0 else 1 - share)

@@ -239,6 +239,7 @@ def _afflict(axis: PlantAxis, events: list[Event], powered: bool) -> None:
     train.jammed = "jam" in values
     train.extra_load = float(values.get("overload", 0)) / 200
     train.slip_per_s = float(values.get("slip", 0)) / 60 * train.per_deg
+    feedback.accelerometer.vibration_g = float(values.get("vibration", 0))
     feedback.lost = "feedback_lost" in values and not feedback.timed
     feedback.reversed = "feedback_reversed" in values and not feedback.timed
     if not feedback.lost:

@@ -22,12 +22,14 @@ KINDS: dict[str, Key | None] = {
     "cloud": Key("value", 100, "percent of the way to an overcast sky", 0, 100),
     "power_cut": None,
     "torn_write": Key("value", 0.5, "the share of the write that is done", 0, 1),
+    "loop_hang": None,
     "jam": None,
     "overload": Key("value", 100, "percent of the current limit", 1, 200),
     "slip": Key("value", 2, "degrees a minute", -60, 60),
     "feedback_lost": None,
     "feedback_reversed": None,
     "chatter": Key("value", 3, "edges a minute", 1, 10000, kind=int),
+    "vibration": Key("value", 0.06, "g rms on each of three axes", 0, 1),
     "limit_stuck": _END,
     "limit_dead": _END,
     "relay_welded": None,
@@ -44,7 +46,7 @@ KINDS: dict[str, Key | None] = {
     "command": Key("value", REQUIRED, "a console line", kind=str),
 }
 # How long each lasts without `for_s`. The others last to the end of the run.
-_BRIEF_S = {"power_cut": 1.0, "torn_write": 1.0, "button": 0.5, "command": 0.0, "tick_wrap": 0.0}
+_BRIEF_S = {"power_cut": 1.0, "torn_write": 1.0, "loop_hang": 3.0, "button": 0.5, "command": 0.0, "tick_wrap": 0.0}
 _KEYS = ("at", "kind", "value", "for_s", "drive")
 _EVER_S = 1e9
 _RUN = {

@@ -10,6 +10,7 @@ from dataclasses import replace
 from firmware.control import states
 from host_sim.config import Settings
 from host_sim.config.mounts import travel_deg
+from host_sim.errors import InputError
 from host_sim.judge.judge import Judge
 from host_sim.plant.plant import EPOCH_2000_S, Plant
 from host_sim.plant.scenario import Event
@@ -21,6 +22,8 @@ Sky = Callable[[int], tuple[float, float]]
 
 _MINUTE_MS = 60_000
 _LIGHT_AIR_M_S = 1.0
+# The latest that the board's timer acts.
+_DEADMAN_MS = 1000
 _POWER_IS_OFF = "error: the power is off"
 
 
@@ -53,6 +56,8 @@ class Simulation:
         self._active: list[Event] = []
         self._tear: Event | None = None
         self._due_ms = self._minute_ms = self._change_ms = self._switched_ms = 0
+        # When the controller was last stepped, and how long after that the deadman timer dropped its outputs.
+        self._stepped_ms = self._dropped_ms = 0
         self._running = False
         self._wraps_ms: list[int] = []
         for event in events:
@@ -74,6 +79,8 @@ class Simulation:
     def schedule(self, event: Event) -> None:
         start_ms = round(1000 * (event.at_s - self.plant.start_s))
         end_ms = start_ms + 1000 * event.for_s
+        if event.kind == "loop_hang" and self.target.wired:
+            raise InputError(f"{self.target.name} meets the board only at its pins, so it cannot hang its loop.")
         if event.kind == "tick_wrap":
             self._wraps_ms.append(start_ms)
         elif end_ms >= self.plant.now_ms:
@@ -184,19 +191,21 @@ class Simulation:
 
     def _boot(self) -> None:
         self.target.call("boot")
-        self._running = True
+        self._running, self._dropped_ms = True, 0
         now_ms = self.plant.now_ms
         # The counter is zero at start-up, unless the scenario wants it to wrap at a certain time.
         self.plant.tick_origin_ms = min((at_ms for at_ms in self._wraps_ms if at_ms > now_ms), default=now_ms)
 
     def _step(self, new_minute: bool) -> None:
         plant = self.plant
+        if self._running and (self._dropped_ms or not plant.awake) and self._hangs(new_minute):
+            return
         result = self.target.step(plant.readings(), new_minute) if self._running else None
         if result is None:
             self._go_dark(new_minute)
             return
         wait_ms, duties, state, view = result
-        self._due_ms = plant.now_ms + wait_ms
+        self._stepped_ms, self._due_ms = plant.now_ms, plant.now_ms + wait_ms
         if plant.drive(duties):
             self._switched_ms = plant.now_ms
             if self.trace:
@@ -206,6 +215,23 @@ class Simulation:
             self.state = states.ROWS[state][0] if state else "starting"
             if self.trace:
                 self.trace.add(plant, self.state, view, new_minute)
+
+    def _hangs(self, new_minute: bool) -> bool:
+        """While the loop hangs the outputs stay as they are, until the deadman timer drops them."""
+        plant = self.plant
+        if plant.awake:
+            self.target.call("dropped", self._dropped_ms)
+            self._dropped_ms = 0
+            return False
+        driving, self._due_ms = any(axis.asked for axis in plant.axes), self._stepped_ms + _DEADMAN_MS
+        if driving and plant.now_ms >= self._due_ms:
+            self._dropped_ms = plant.now_ms - self._stepped_ms
+            plant.drive([0] * len(plant.axes))
+        if self._dropped_ms or not driving:
+            self._due_ms = self._minute_ms
+        if new_minute and self.trace:
+            self.trace.add(plant, self.state, [(None, None, None)] * len(plant.axes), True)
+        return True
 
     def _check_beliefs(self, view: list[list[float | None]]) -> None:
         plant, lag_ms = self.plant, 1000 * self.target.lag_s
