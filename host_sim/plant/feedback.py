@@ -5,8 +5,8 @@ import random
 from typing import Any
 
 from firmware.signals import COUNTS_MASK, HIGH_LIMIT, LEVEL_COUNTS, LOW_LIMIT, NO_READING
-from host_sim.plant.drivetrain import DriveTrain
 from host_sim.plant.accelerometer import Accelerometer
+from host_sim.plant.drivetrain import DriveTrain
 from host_sim.plant.meters import Meter
 
 _POTENTIOMETER_NOISE_MV = 1.0
