@@ -144,8 +144,8 @@ class Judge:
 
     def check_beliefs(self, beliefs: Sequence[Sequence[float | None]]) -> None:
         """For each axis, the angle and the uncertainty that the controller reports. They count only against it."""
-        if not self._misinformed:
-            for motor, belief in zip(self._motors, beliefs, strict=True):
+        for motor, belief, crossed in zip(self._motors, beliefs, self._misled.crossed, strict=True):
+            if not (crossed or self._misinformed):
                 motor.check_belief(*belief)
 
     def note_minute(self) -> None:
