@@ -43,7 +43,7 @@ class Hazards:
         orders.keep("battery_hold_s", self.battery.hold_s(), 0)
 
     def measures_a_gale(self) -> bool:
-        return self.wind.gale.active and not self.wind.dead.active
+        return self.wind.gale.active and not self.wind.faulty()
 
     def due_s(self, now_s: int) -> int:
         return min(self.wind.due_s(now_s), self.battery.low.due_s)

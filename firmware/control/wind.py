@@ -69,6 +69,9 @@ class Wind:
         # A sensor with a voltage at no wind shows that its wire is whole, so its first zero is a calm.
         self._live_zero: bool = self._source == "voltage" and sensors["wind_zero_mv"] >= 200
         self._was_unread = True
+        # Since when the cups have been still in a gale, which a restart does not know, and whether that is too long.
+        self._still_s = -self._silent_s
+        self._unproven = False
         self._fed_cm_s = NO_READING
         self._feed_waiting = False
         self._fed_until_s = 0
@@ -98,11 +101,21 @@ class Wind:
         # A fed value can raise the wind, but never lower it.
         self.cm_s = max(measured_cm_s, self._fed_cm_s)
         cm_s = self._stow_cm_s if acts else self.cm_s
-        # No reading is not a calm.
-        self.gale.update(
-            (unheard or cm_s >= self._release_cm_s) if self.gale.active else cm_s >= self._stow_cm_s, now_s
-        )
+        if self.gale.active:
+            self._hold_stow(unheard or cm_s >= self._release_cm_s, self._has_cups and measured_cm_s <= 0, now_s)
+        else:
+            self._still_s = NEVER
+            self.gale.update(cm_s >= self._stow_cm_s, now_s)
         self.dead.update(unheard, now_s)
+
+    def _hold_stow(self, windy: bool, still: bool, now_s: int) -> None:
+        """Only cups that turn can end a gale, since still ones may be iced. More than a lull starts the hold again."""
+        self._unproven = now_s - self._still_s >= self._silent_s
+        self._still_s = min(self._still_s, now_s) if still else NEVER
+        if windy or self._unproven:
+            self.gale.update(True, now_s)
+        if not (windy or still):
+            self.gale.update(False, now_s)
 
     def _listen(self, measured_cm_s: int, now_s: int) -> bool:
         """True for a silence that is no calm."""
@@ -133,7 +146,8 @@ class Wind:
         return not self.gale.active and 3 * self.cm_s >= 2 * self._stow_cm_s
 
     def faulty(self) -> bool:
-        return self.dead.active or self.cups.overdue.active or self.cm_s > _IMPLAUSIBLE_CM_S
+        iced = self._unproven and self._still_s != NEVER
+        return iced or self.dead.active or self.cups.overdue.active or self.cm_s > _IMPLAUSIBLE_CM_S
 
     def due_s(self, now_s: int) -> int:
         due_s = min(self.gale.due_s, self.cups.due_s())
