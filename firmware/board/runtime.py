@@ -71,15 +71,17 @@ class Runtime:
             self.hardware.poll()
             sleep_ms(_PASS_MS)
         self._stepped_ms = self._due_ms = self._heard_ms = ticks_ms()
-        self._collect_s = 0
+        self._collect_s = self._dropped_ms = 0
         # Outputs drop unless they are refreshed: the watchdog alone would let a hung loop drive on for 8 s.
         self._deadman = Timer(0 if sys.platform == "esp32" else -1)
         self._deadman.init(period=_LONGEST_WAIT_MS, callback=self._check_alive)
         self._watchdog = WDT(timeout=_WATCHDOG_MS)
 
     def _check_alive(self, _timer: Timer) -> None:
-        if not self.controller.still and ticks_diff(ticks_ms(), self._stepped_ms) > _DEADMAN_MS:
+        late_ms = ticks_diff(ticks_ms(), self._stepped_ms)
+        if not self.controller.still and late_ms > _DEADMAN_MS:
             self.hardware.stop()
+            self._dropped_ms = self._dropped_ms or late_ms
 
     def release(self) -> None:
         self.hardware.release()
@@ -124,8 +126,12 @@ class Runtime:
         controller, readings = self.controller, self._readings
         self.hardware.read(readings, controller.duties)
         self._timekeeper.read(readings)
+        self._report_drop(self._dropped_ms)
         wait_ms = controller.step(readings)
         self._stepped_ms = ticks_ms()
+        # A slow write within the step may have set the timer off too, and the outputs must not come on again.
+        if self._report_drop(self._dropped_ms):
+            wait_ms = 0
         self.hardware.drive(controller.duties)
         # Here and nowhere else while the controller is in charge, so that a loop which does not step it is reset.
         self._watchdog.feed()
@@ -135,6 +141,12 @@ class Runtime:
         if not wait_ms or (controller.still and controller.now_s >= self._collect_s):
             self._collect_s = controller.now_s + _COLLECT_EVERY_S
             gc.collect()
+
+    def _report_drop(self, after_ms: int) -> int:
+        if after_ms:
+            self._dropped_ms = 0
+            self.controller.outputs_dropped(after_ms)
+        return after_ms
 
     def console(self, line: str) -> str:
         if self._bench:
