@@ -40,7 +40,7 @@ class TickMeter:
         self._totals = totals
 
     def tick(self, elapsed_ms: int, raw: int, limits: int, current_ma: int) -> int:
-        tick, totals, moving = self._tick, self._totals, not self._servo.resting
+        tick, totals, moving = self._tick, self._totals, self._servo.phase
         if _MICROPYTHON:
             heap_lock()
         try:

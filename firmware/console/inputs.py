@@ -38,10 +38,10 @@ def inputs(controller: "Controller", table: str = "") -> dict:
 
 
 def _axis(axis: "Axis") -> dict:
-    servo = axis.servo
+    sensor = axis.estimator.sensor
     report = {key: axis.drive[key] for key in ("motor", "feedback", "limits", "current_sensor", "current_limit_a")}
-    report["closed"] = servo.limits | servo.stuck
-    report["readable"] = servo.encoder.valid
-    report["counts"] = servo.encoder.position + servo.encoder.stray
-    report["zero_a"] = servo.zero_ma / 1000
+    report["closed"] = axis.switches.closed
+    report["readable"] = sensor.valid or axis.scale.timed
+    report["counts"] = (axis.estimator.position if axis.scale.timed else sensor.count) + axis.estimator.unplaced()
+    report["zero_a"] = axis.motor.zero_ma / 1000
     return report

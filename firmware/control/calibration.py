@@ -1,24 +1,25 @@
 """Calibrating one axis from the console: its directions, its two ends, and the counts between them.
 
 A person supplies what no sensor can: which way the panel went, and the angle measured at each end.
-Any stow or lock ends it, and so do ten minutes with no command.
+Any stow or lock ends it, and so do ten minutes with no command. The old scale and position stand until it is saved.
 """
 
 from firmware import advice, faults
 from firmware.control import states
-from firmware.motion.encoder import Absolute
-from firmware.motion.homing import Homing
+from firmware.motion import move as why
+from firmware.motion import sequences
+from firmware.motion.health import TRACKING
+from firmware.motion.servo import BURST_MS
 from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.motion.axis import Axis
+    from firmware.motion.sequences import Sequence
     from firmware.storage.memory import Memory
 
 _ABANDONED_S = const(600)
 _LEAST_SPAN_DEG = const(10)
-# Nothing may sense a jam in a jog, so it must not stay powered for longer.
-_LONGEST_JOG_MS = const(8000)
 SIDES = {"low": -1, "high": 1}
 
 
@@ -29,17 +30,18 @@ class Calibration:
         self._axis = axis
         self._memory = memory
         self._marks: dict[str, tuple[float, int]] = {}
-        self._homing: Homing | None = None
-        self._jog = self._timed = 0
-        self._found_at: int | None = None
-        self._moving = self._done = self._begun = self._creep = False
+        # The step that is still to begin, and the side of the end that the last one reached.
+        self._step: Sequence | None = None
+        self._at_side = 0
+        self._last = why.Outcome(why.ARRIVED, 0, 0, 0, 0, 0)
+        self._working = self._done = self._begun = False
         self._heard = True
         self._abandoned_s = 0
         self._pending: dict | None = None
         self.error = ""
 
     def busy(self) -> bool:
-        return bool(self._moving or self._jog or self._homing or self._pending or not self._begun)
+        return bool(self._working or self._step or self._pending or not self._begun)
 
     def report(self) -> dict:
         axis = self._axis
@@ -48,13 +50,13 @@ class Calibration:
             "error": self.error,
             "limits": axis.drive["limits"],
             "current_sensor": axis.drive["current_sensor"],
-            "at_switch": axis.servo.limits != 0,
+            "at_switch": axis.switches.acting != 0,
             "signed": axis.scale.signed,
             "feedback": axis.drive["feedback"],
             # How far the sensor went in the last jog, in the degrees that the present scale makes of it.
-            "jogged_deg": axis.servo.sensed / axis.scale.per_deg,
-            "timed_deg": self._timed / axis.scale.per_deg,
-            "peak_a": axis.servo.peak_ma / 1000,
+            "jogged_deg": (self._last.reckoned if axis.scale.timed else self._last.sensed) / axis.scale.per_deg,
+            "timed_deg": self._last.reckoned / axis.scale.per_deg,
+            "peak_a": self._last.peak_ma / 1000,
         }
 
     def _take_command(self) -> None:
@@ -68,8 +70,15 @@ class Calibration:
         if not 0.5 <= abs(size_deg) <= 3:
             raise ValueError("a jog is from 0.5 to 3 degrees, either way")
         self._take_command()
-        self._creep = creep
-        self._jog = self._axis.scale.about(abs(size_deg)) * (1 if size_deg > 0 else -1)
+        self._at_side, self._step = 0, self._jog(size_deg, creep)
+
+    def _jog(self, size_deg: float, creep: bool) -> "Sequence":
+        axis, size = self._axis, self._axis.scale.about(abs(size_deg))
+        creep, position = creep and axis.motor.kind != "relay", axis.estimator.position
+        far = position + (8 * size if size_deg > 0 else -8 * size)
+        # Milliseconds for a count in 16 s, at a loaded creep and at full speed.
+        long_ms = min(BURST_MS, (45000 if creep else 17500) * size // axis.scale.rate)
+        self._last = yield why.Move(far, position if creep else far, why.AT_END, long_ms)
 
     def reverse(self, part: str) -> None:
         if part not in ("motor", "feedback"):
@@ -85,7 +94,16 @@ class Calibration:
         if end not in SIDES or self._axis.drive["limits"] == "none":
             raise ValueError("say low or high, on a drive with limit switches")
         self._take_command()
-        self._homing = Homing(self._axis.scale, SIDES[end])
+        self._at_side, self._step = 0, self._seek(SIDES[end])
+
+    def _seek(self, side: int) -> "Sequence":
+        axis = self._axis
+        axis.switches.tested()
+        yield from sequences.seek_end(axis, side, 8 * axis.scale.span)
+        if axis.switches.touched == side and (yield from sequences.test_switch(axis)):
+            self._at_side = side
+        elif not axis.health.fault:
+            axis.fail(faults.STALL if axis.estimator.silent else faults.LIMIT_STUCK)
 
     def halt(self) -> None:
         raise ValueError("only a drive with no position sensor is halted by hand")
@@ -94,11 +112,15 @@ class Calibration:
         """The panel stands at this end, at this measured angle."""
         if end not in SIDES or not -290 <= angle_deg <= 290:
             raise ValueError("say low or high, and an angle from -290 to 290")
-        if self._found_at is None and self._axis.drive["limits"] != "none":
+        if self._at_side != SIDES[end] and self._axis.drive["limits"] != "none":
             raise ValueError("seek that end first")
         self._take_command()
-        # The panel has coasted past the switch by a few hundredths of a degree, less than anyone can measure.
-        self._marks[end] = (angle_deg, self._axis.servo.encoder.position if self._found_at is None else self._found_at)
+        self._marks[end] = (angle_deg, self._count())
+
+    def _count(self) -> int:
+        """As the sensor alone has it, whatever the ends that were found have made of that."""
+        estimator = self._axis.estimator
+        return estimator.sensor.count - estimator.shifted
 
     def save(self) -> str:
         if len(self._marks) < 2:
@@ -134,61 +156,39 @@ class Calibration:
         if self._heard or self.busy():
             self._heard = False
             self._abandoned_s = now_s + _ABANDONED_S
-        if self._moving:
-            self._after_move()
-        if self._pending:
-            self._memory.calibration[self._axis.name] = self._pending
-            self._memory.calibration_changed = True
+        axis = self._axis
         over = self._done or state != states.CALIBRATING or now_s >= self._abandoned_s
-        if over or self._pending or not self._begun:
-            self._restart_axis(over)
+        if self._working and not axis.next_move:
+            self._end_step()
+        if self._pending:
+            self._take_calibration(self._pending)
+        if over or not self._begun:
+            axis.interrupt()
+            axis.clear()
+        axis.estimator.sensor.accept_any(not over)
+        self._begun = True
         return not over
 
-    def _restart_axis(self, over: bool) -> None:
-        """The position is given up: it is found again when the calibration is over."""
-        axis = self._axis
-        axis.rescale(self._memory.calibration.get(axis.name, {}), axis.servo.heat_ms)
+    def _end_step(self) -> None:
+        axis, self._working = self._axis, False
+        fault = axis.health.fault or faults.LIMIT_STUCK * (self._last.why == why.SWITCH_BEHIND)
+        if fault:
+            self.error = advice.described(fault)[0]["advice"]
         axis.clear()
-        if isinstance(axis.servo.encoder, Absolute) and not over:
-            axis.servo.encoder.accept_any()
+
+    def _take_calibration(self, calibration: dict) -> None:
+        """A whole one takes the count over. A direction that was wrong leaves no position to keep."""
+        axis, counts = self._axis, self._count()
+        self._memory.save_calibration(axis.name, calibration)
+        axis.rescale(calibration)
+        if self._done:
+            axis.estimator.place(counts)
+            axis.homing.found(0, 0)
         self._pending = None
-        self._begun = True
-
-    def _after_move(self) -> None:
-        servo, homing = self._axis.servo, self._homing
-        self._moving = False
-        self._timed = abs(servo.encoder.position - servo.origin)
-        servo.open_eyes()
-        if homing:
-            homing.after_move(servo)
-        fault = servo.trip or (homing.fault if homing else 0)
-        if fault and fault != faults.DUTY:
-            self._give_up(fault)
-        elif homing and homing.found:
-            self._found_at = servo.touched_at
-            self._homing = None
-
-    def _give_up(self, fault: int) -> None:
-        self.error = advice.described(fault)[0]["advice"]
-        self._homing = None
 
     def start_move(self) -> bool:
-        axis = self._axis
-        if not (self._jog or self._homing) or not axis.cool_enough():
-            return False
-        self._found_at = None
-        if self._homing:
-            target = self._homing.next_target(axis.servo, 8 * axis.scale.span)
-            if target is None:
-                self._give_up(self._homing.fault)
-                return False
-            self._moving = axis.go(target, creep=True, blind=False)
-            axis.servo.unscaled = True
-            if axis.drive["limits"] == "builtin" and not axis.servo.senses_load:
-                # The ends are not known yet, so any stop may be one.
-                axis.servo.end_from = axis.servo.origin - (target - axis.servo.origin)
-        else:
-            target = axis.servo.encoder.position + self._jog
-            self._moving = axis.go(target, self._creep, True, _LONGEST_JOG_MS)
-        self._jog = 0
-        return self._moving
+        step, self._step = self._step, None
+        if step:
+            self._working = True
+            self._axis.begin(step)
+        return self._axis.start(TRACKING)

@@ -8,7 +8,7 @@ so the planner never runs during a move. Only an axis that is bound for a shelte
 A long move is stored as it goes, at moments when no servo is about to act.
 """
 
-from math import degrees, radians
+from math import radians
 
 from firmware import faults
 from firmware.control import states
@@ -18,9 +18,9 @@ from firmware.control.hazards import Hazards
 from firmware.control.orders import Orders
 from firmware.control.planner import Planner
 from firmware.loader import load
-from firmware.motion import recovery, retry
+from firmware.motion import health, recovery
 from firmware.motion.axis import Axis
-from firmware.motion.servo import IDLE_MS
+from firmware.motion.move import DROPPED
 from firmware.signals import (
     BATTERY_MV,
     COUNTS,
@@ -35,7 +35,6 @@ from firmware.signals import (
     WIND_CM_S,
 )
 from firmware.storage.memory import Memory
-from firmware.timing.calendar import DAY_S
 from firmware.timing.clock import Clock
 
 TYPE_CHECKING = False
@@ -50,11 +49,7 @@ _REPORTS = states.FAULT | states.HOMING
 _SKY = states.NIGHT | states.DAWN | states.TRACKING
 # A write during a move waits for a moment when every servo has this long to spare.
 _QUIET_MS = 100
-_LEVEL_DEG = 1
-
-
-def _axis_for(drive: dict) -> "type[Axis]":
-    return load("firmware.motion.timed").TimedAxis if drive["feedback"] == "none" else Axis
+_IDLE_MS = 60000
 
 
 class Controller:
@@ -68,15 +63,12 @@ class Controller:
             aiming.set_albedo(told[1])
         mount = settings["mount"]
         self.axes = [
-            _axis_for(settings[name])(name, settings[name], mount[low], mount[high], memory.calibration.get(name, {}))
+            Axis(name, settings[name], mount[low], mount[high], memory.calibration.get(name, {}))
             for name, low, high in aiming.mount.DRIVES
         ]
         for axis in self.axes:
             if axis.name in memory.position:
                 axis.restore(memory.position[axis.name], memory.position_stale)
-        # When the position was stored, until the clock has told how long the motors have had to cool since.
-        self._stored_at = [record["at"] for record in memory.position.values()][:1]
-        self._dated = False
         self._button_hold_s = settings["tracking"]["button_hold_s"]
         self._rest_deg = mount.get("rest_deg")
         self._turns = load("firmware.control.turns").Turns(self) if len(self.axes) > 1 else None
@@ -122,28 +114,28 @@ class Controller:
         if self._part_ms >= 1000:
             self.now_s += self._part_ms // 1000
             self._part_ms %= 1000
-        wait_ms = IDLE_MS
+        wait_ms = _IDLE_MS
         still = True
         at = COUNTS
-        supply = self.hazards.battery.share
         for axis in self.axes:
-            axis.servo.supply, axis.servo.wind_cm_s = supply, self.hazards.wind.cm_s
+            if axis.servo.phase:
+                axis.motor.feel(self.hazards.battery.share, self.hazards.wind.cm_s)
             due_ms = axis.servo.tick(elapsed_ms, readings[at], readings[at + 1], readings[at + 2])
             if due_ms < wait_ms:
                 wait_ms = due_ms
-            still = still and axis.servo.resting
+            still = still and not axis.servo.phase
             at += PER_AXIS
         self.still = still
         conditions = self._sense(readings)
         if still:
-            wait_ms = self._decide(conditions)
+            wait_ms = min(wait_ms, self._decide(conditions))
         else:
             self._enter(conditions)
         # Counted by hand, because `enumerate` allocates.
         at = 0
         steady = not still
         for axis in self.axes:
-            duty = axis.servo.duty * axis.scale.motor_sign
+            duty = axis.motor.power * axis.motor.direction * axis.scale.motor_sign
             steady = steady and duty == self.duties[at]
             self.duties[at] = duty
             at += 1  # noqa: SIM113
@@ -162,7 +154,7 @@ class Controller:
             self.memory.flush_orders()
             return
         for axis in self.axes:
-            if axis.position.outrun() or axis.heat.outrun():
+            if axis.needs_storing():
                 self.save_position()
                 return
 
@@ -191,7 +183,7 @@ class Controller:
             active |= faults.STORAGE
         for axis in self.axes:
             active |= axis.fault | axis.warnings
-            conditions |= states.FAULT if axis.fault else states.HOMING if axis.position.doubt else 0
+            conditions |= states.FAULT if axis.fault else states.HOMING * self._is_homing(axis)
         mode = states.first(conditions & ~_REPORTS)
         state = states.first(conditions)
         if state != self.state or active != self.faults:
@@ -204,6 +196,10 @@ class Controller:
         ):
             self._flood = flood
             self._change_mode(mode)
+
+    def _is_homing(self, axis: Axis) -> bool:
+        """A stow makes do with a bounded position."""
+        return axis.homing.knowledge() > (recovery.BOUNDED if axis.urgency else recovery.EXACT)
 
     def _log_change(self, state: int, active: int) -> None:
         if not self.state:
@@ -231,18 +227,16 @@ class Controller:
     def _decide(self, conditions: int) -> int:
         """With every motor still: review, plan, store, and start the next moves."""
         now_s, clock = self.now_s, self.clock
+        news = False
+        for axis in self.axes:
+            news = axis.review(now_s, conditions & states.CALIBRATING != 0) or news
         if self.calibration and not self.calibration.review(states.first(conditions), now_s):
             self.calibration = None
             conditions &= ~states.CALIBRATING
-        news = False
-        for axis in self.axes:
-            news = axis.review(now_s, clock.day, conditions & states.CALIBRATING != 0) or news
+            news = True
         if clock.fault:
             self.planner.restart()
-            # After a restart this clock would be believed, so the stored heat must not be dated.
-            news = news or self._dated
         else:
-            self._credit_cooling()
             self._plan(conditions)
         self._enter(conditions)
         self.still = not self._start_moves()
@@ -252,13 +246,6 @@ class Controller:
             self.save_position()
         return self._idle_ms() if self.still else 0
 
-    def _credit_cooling(self) -> None:
-        at = self._stored_at.pop() if self._stored_at else None
-        if at:
-            off_s = min(self.clock.day - at[0], 30) * DAY_S + self.clock.second - at[1] - self.now_s
-            for axis in self.axes if off_s > 0 else ():
-                axis.heat.cool(off_s)
-
     def _plan(self, conditions: int) -> None:
         day = self.clock.day
         if self.seasons and self.seasons.value is None:
@@ -266,9 +253,8 @@ class Controller:
             self.adjust(self.seasons.scheduled(day))
         self.planner.update(day, self.clock.second, self.now_s)
         self._age_press()
-        if not conditions:
-            for axis in self.axes:
-                axis.position.check_if_due(day, self.planner.state == states.NIGHT)
+        for axis in self.axes:
+            axis.homing.note_time(day, self.planner.state == states.NIGHT, not conditions)
 
     def _age_press(self) -> None:
         if self.orders.by_button and self.buttons.held_deg is None:
@@ -288,14 +274,12 @@ class Controller:
 
     def start_move(self, index: int, action: int) -> bool:
         axis = self.axes[index]
-        axis.retry.hurry = retry.AT_EASE
         if action == states.FOLLOW:
-            return axis.pursue(self.planner.goal(index, axis.settled_angle(), self.now_s), recovery.FOLLOW, self.now_s)
-        ask = recovery.PARK if action == states.PARK else recovery.FOLLOW
+            return axis.pursue(self.planner.goal(index, axis.settled_angle(), self.now_s), health.TRACKING)
+        urgency = health.PARKING if action == states.PARK else health.TRACKING
         if action == states.SHELTER:
-            ask = recovery.SHELTER
-            axis.retry.hurry = retry.IN_A_GALE if self.hazards.measures_a_gale() else retry.SHELTERING
-        return axis.pursue(self.target(index), ask, self.now_s)
+            urgency = health.IN_A_GALE if self.hazards.measures_a_gale() else health.FOR_SAFETY
+        return axis.pursue(self.target(index), urgency)
 
     def target(self, index: int) -> "float | None":
         """Where an axis ideally is in the present mode, or None if it should stay put."""
@@ -320,25 +304,26 @@ class Controller:
             key = "flood_deg"
         angle_deg = stow[key]
         either_side = stow["wind_side"] == "nearest" if key == "wind_deg" else key in ("hail_deg", "snow_deg")
-        lean_deg = degrees(axis.position.angle())
-        if axis.retry.tries and abs(lean_deg) < _LEVEL_DEG:
-            # A wind that resists one way helps the other, so a level panel tries each side in turn.
-            lean_deg = axis.servo.direction * (-1.0 if axis.fault & (faults.STALL | faults.OVERCURRENT) else 1.0)
-        if either_side and lean_deg * angle_deg < 0 and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]:
+        if (
+            either_side
+            and axis.estimator.angle() * angle_deg < 0
+            and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]
+        ):
             angle_deg = -angle_deg
         return radians(angle_deg)
 
     def _idle_ms(self) -> int:
         due_s = min(self.hazards.due_s(self.now_s), NEVER if self.clock.fault else self.planner.due_s)
         for axis in self.axes:
-            if axis.retry.fault or axis.heat.resting:
+            if axis.health.fault or axis.heat.resting:
                 due_s = min(due_s, axis.due_s(self.now_s))
-        return 1000 * max(1, min(IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
+        return 1000 * max(1, min(_IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
 
     def outputs_dropped(self, after_ms: int) -> None:
         """The deadman timer switched the motors off, this long after the last step."""
         for axis in self.axes:
-            axis.servo.cut()
+            axis.servo.cut(DROPPED, after_ms)
+        self.duties[:] = [0] * len(self.axes)
 
     def log(self, text: str) -> None:
         self.memory.log(self.clock.day, self.clock.second, text)
@@ -352,11 +337,7 @@ class Controller:
         return self.memory.commit_orders()
 
     def save_position(self) -> None:
-        records = {axis.name: axis.record() for axis in self.axes}
-        self._dated = not self.clock.fault
-        for record in records.values():
-            record["at"] = None if self.clock.fault else [self.clock.day, self.clock.second]
-        self.memory.save_position(records)
+        self.memory.save_position({axis.name: axis.record() for axis in self.axes})
 
     def set_time(self, day: int, second: int) -> None:
         if self.clock.set(day, second):

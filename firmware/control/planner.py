@@ -81,7 +81,7 @@ class Planner:
 
     def _count_days(self, today: int) -> None:
         for axis in self._axes if today != self._today else ():
-            axis.starts = 0
+            axis.begin_day()
         self._today = today
 
     def _plan(self, day: int, second: int, windows: list[float]) -> int:

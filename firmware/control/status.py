@@ -5,12 +5,14 @@ from math import degrees
 from firmware import VERSION, faults
 from firmware.control import states
 from firmware.loader import borrow
+from firmware.motion import recovery
 from firmware.signals import NEVER
 from firmware.timing.calendar import time_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.control.controller import Controller
+    from firmware.motion.axis import Axis
 
 
 def status(controller: "Controller") -> dict:
@@ -53,25 +55,30 @@ def state_name(controller: "Controller") -> str:
 def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None, float | None]":
     """An axis's believed angle, its target and the uncertainty of the first. Each is None where there is none."""
     axis, target = controller.axes[index], controller.target(index)
+    known = axis.estimator.known()
     return (
-        round(degrees(axis.position.angle()), 2) if axis.position.known() else None,
+        round(degrees(axis.estimator.angle()), 2) if known else None,
         None if target is None else round(degrees(target), 2),
-        round(axis.doubt_deg(), 1) if axis.position.known() else None,
+        round(axis.estimator.uncertainty_deg(), 1) if known else None,
     )
+
+
+def is_trusted(axis: "Axis") -> bool:
+    return axis.homing.knowledge() == recovery.EXACT and (axis.scale.timed or not axis.estimator.silent)
 
 
 def _axis(controller: "Controller", index: int) -> dict:
     axis = controller.axes[index]
     angle_deg, target_deg, uncertainty_deg = angles_deg(controller, index)
-    due_s = axis.retry.due_s()
+    due_s = NEVER if axis.fault == faults.MOTOR_REVERSED else axis.health.due_s(axis.urgency)
     return {
         "name": axis.name,
         "angle_deg": angle_deg,
         "target_deg": target_deg,
-        "trusted": axis.position.known() and not axis.position.doubt,
+        "trusted": is_trusted(axis),
         "doubt_deg": uncertainty_deg,
         "calibrated": axis.scale.calibrated,
-        "current_a": _scaled(axis.servo.current_ma, 1000),
+        "current_a": _scaled(axis.motor.current_ma, 1000),
         "starts_today": axis.starts,
         "direction_proven": axis.proven,
         "faults": faults.named(axis.fault | axis.warnings),

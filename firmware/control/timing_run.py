@@ -1,13 +1,14 @@
 """Calibrating an actuator that has no position sensor, by timing its travel each way."""
 
 from firmware import faults
-from firmware.control.calibration import SIDES, Calibration
+from firmware.control.calibration import Calibration
+from firmware.motion import move as why
+from firmware.motion.scale import FRICTION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from firmware.motion.axis import Axis
+    from firmware.motion.sequences import Sequence
     from firmware.storage.memory import Memory
 
 # A run that nothing has ended is given up after so many strokes.
@@ -19,68 +20,49 @@ class TimingRun(Calibration):
 
     def __init__(self, axis: "Axis", memory: "Memory") -> None:
         super().__init__(axis, memory)
-        self._side = self._at_side = self._ran_ms = self._left = 0
         self._halted = False
-        # By the side at which it ended: a whole stroke, in milliseconds at full speed with no load.
-        self._strokes_ms: dict[int, int] = {}
-
-    def busy(self) -> bool:
-        return self._side != 0 or super().busy()
-
-    def jog(self, size_deg: float, creep: bool) -> None:
-        super().jog(size_deg, creep)
-        self._at_side = 0
+        # The end at which the last run began; and by the side at which it ended, a whole stroke as the model has it.
+        self._from_side = 0
+        self._strokes: dict[int, int] = {}
 
     def seek(self, end: str) -> None:
-        if end not in SIDES:
-            raise ValueError("say low or high")
-        self._take_command()
-        self._side, self._left = SIDES[end], _STROKES * self._axis.scale.span
-        self._ran_ms, self._halted = 0, False
+        self._from_side, self._halted = self._from_side if self.busy() else self._at_side, False
+        super().seek(end)
+
+    def _seek(self, side: int) -> "Sequence":
+        axis, run = self._axis, 0
+        while not self._halted:
+            left = _STROKES * axis.scale.span - run
+            if left <= 0:
+                axis.fail(faults.LIMIT_MISSED)
+                return None
+            outcome = yield axis.move(axis.estimator.position + side * (left + axis.scale.about(1)))
+            run += outcome.reckoned
+            self._halted = self._halted or outcome.why == why.AT_END
+        if self._from_side == -side:
+            self._strokes[side] = run
+        self._at_side = side
+        axis.found(side, axis.estimator.position)
+        return None
 
     def halt(self) -> None:
         self._halted = True
         self._axis.servo.stop()
 
-    def mark(self, end: str, angle_deg: float) -> None:
-        self._found_at = 0 if self._at_side == SIDES.get(end) else None
-        super().mark(end, angle_deg)
+    def _count(self) -> int:
+        """From the low end. Away from an end, it keeps its share of the stroke."""
+        axis = self._axis
+        share = (axis.estimator.position - axis.scale.low_counts) / axis.scale.span
+        return round(share * self._strokes.get(1, 0))
 
     def save(self) -> str:
-        if len(self._strokes_ms) < 2 or len(self._marks) < 2:
+        if len(self._strokes) < 2 or len(self._marks) < 2:
             raise ValueError("mark both ends, and seek each from the other, first")
-        up_ms, down_ms = self._strokes_ms[1], self._strokes_ms[-1]
-        if not 0.5 * down_ms < up_ms < 2 * down_ms:
+        percent = self._axis.scale.down_percent * self._strokes[1] / max(1, self._strokes[-1])
+        if not 50 < percent < 200:
             raise ValueError("one way took over twice as long as the other, so time them again")
-        servo: Any = self._axis.servo
-        self._marks["high"] = (self._marks["high"][0], round(up_ms / 16000 * servo.up_rate))
+        self._marks["high"] = (self._marks["high"][0], self._strokes[1])
         found = super().save()
         if self._pending:
-            self._pending["down_percent"] = 100 * up_ms / down_ms
-        return "%s, and down at %.0f%% of the speed up" % (found, 100 * up_ms / down_ms)
-
-    def _after_move(self) -> None:
-        super()._after_move()
-        servo: Any = self._axis.servo
-        self._ran_ms += servo.ran_ms
-        self._left -= servo.ran
-        self._halted = self._halted or servo.touched != 0
-
-    def start_move(self) -> bool:
-        axis, side = self._axis, self._side
-        if side and (self._halted or self.error or self._left <= 0):
-            self._end_run(side)
-        if not self._side:
-            return super().start_move()
-        if axis.cool_enough():
-            self._moving = axis.go(
-                axis.servo.encoder.position + side * (self._left + axis.scale.about(1)), False, False
-            )
-        return self._moving
-
-    def _end_run(self, side: int) -> None:
-        if not (self._halted or self.error):
-            self._give_up(faults.LIMIT_MISSED)
-        if self._at_side == -side and not self.error:
-            self._strokes_ms[side] = self._ran_ms
-        self._side, self._at_side = 0, 0 if self.error else side
+            self._pending.update({"down_percent": percent, "friction": FRICTION})
+        return "%s, and down at %.0f%% of the speed up" % (found, percent)

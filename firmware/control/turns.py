@@ -32,11 +32,11 @@ class Turns:
         if self._one_at_a_time or self._looked_s == now_s or not (self._both_shelter and sheltering):
             return False
         self._looked_s = now_s
-        index = int(controller.axes[1].servo.resting)
+        index = int(not controller.axes[1].servo.phase)
         axis = controller.axes[index]
-        if not axis.servo.resting:
+        if axis.servo.phase:
             return False
-        news = axis.review(now_s, controller.clock.day, False)
+        news = axis.review(now_s, False)
         if controller.start_move(index, states.SHELTER) or news:
             controller.save_position()
-        return not axis.servo.resting
+        return axis.servo.phase != 0

@@ -189,7 +189,7 @@ class Registers:
         elif control in (_AUTOMATIC, _CALIBRATE):
             self._remote.end_manual()
             for axis in controller.axes if control == _CALIBRATE else ():
-                axis.position.check()
+                axis.homing.check()
         elif control is not None:
             raise ValueError
         self._wanted_deg = wanted_deg

@@ -4,7 +4,7 @@ from struct import pack
 
 from firmware.control import states
 from firmware.control.orders import STOW_REASONS
-from firmware.control.status import angles_deg, state_name
+from firmware.control.status import angles_deg, is_trusted, state_name
 from firmware.modbus import layout
 from firmware.modbus.layout import END, NO_INT16, NO_UINT16, NO_UINT32, VENDOR
 from firmware.timing.calendar import DAY_S, day_number
@@ -23,7 +23,7 @@ def block(controller: "Controller") -> bytes:
     for index, axis in enumerate(controller.axes):
         for place, angle_deg in enumerate(angles_deg(controller, index)[:2]):
             angles[2 * index + place] = NO_INT16 if angle_deg is None else round(100 * angle_deg)
-        flags |= 2 if axis.position.doubt else 0
+        flags |= 0 if is_trusted(axis) else 2
     ordered = [
         1 << bit
         for bit, reason in enumerate(STOW_REASONS)

@@ -1,361 +1,314 @@
-"""One driven axis between moves: how the last one ended, and which row of the recovery table it is in."""
+"""One driven axis between moves: what came of the last one, and which row of the recovery table it is in."""
 
 from firmware import faults
-from firmware.motion import moves, recovery
-from firmware.motion.ends import Ends, switch_of
+from firmware.motion import move as why
+from firmware.motion import recovery, sequences
+from firmware.motion.estimator import Estimator
+from firmware.motion.health import FOR_SAFETY, TRACKING, Health
 from firmware.motion.heat import Heat
-from firmware.motion.position import Position
-from firmware.motion.retry import Retry
+from firmware.motion.homing import Homing
+from firmware.motion.motor import Motor
+from firmware.motion.move import Move
 from firmware.motion.scale import Scale
-from firmware.motion.servo import Servo
+from firmware.motion.servo import BURST_MS, Servo
+from firmware.motion.switches import CROSSED, Switches
 from firmware.signals import NEVER
+from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.motion.homing import Homing
+    from firmware.motion.move import Outcome
+    from firmware.motion.sequences import Sequence
 
-_BLOCKED = faults.STALL | faults.OVERCURRENT
-_PROVEN_DEG = 10
-_GENTLE_STALLS = 3
-# Each leads a quarter of a degree away from the shelter, unseen.
-_BLIND_TRIES = 8
-# Tries at a switch's second touch under a load that the motor can only just start against.
-_SECOND_TOUCHES = 4
-# Near enough to a shelter to stay put.
-_SHELTERED_DEG = 0.5
-# A switch this near to a shelter marks it. With no sensor, one this far off is still better than none.
-_AT_END_DEG = 2.6
-_NEAR_END_DEG = 10
-# How far from its place an actuator's own switch may seem to be, beyond the doubt.
-_BESIDE_END_DEG = 4
+_FAULT_OF = {
+    why.STALLED: faults.STALL,
+    why.OVERLOADED: faults.OVERCURRENT,
+    why.BACKWARDS: faults.FEEDBACK_REVERSED,
+}
+# The controller plans only at rest, so a long move is made in legs.
+_LEG_DEG = const(45)
+# A drive has proved itself after so much sound travel.
+_PROVEN_DEG = const(10)
+# Near enough to a stow to stay put.
+_STOWED_DEG = 0.5
+# A move is stored a stride at a time, so that a power cut leaves the position known to half of one. After one cut the
+# strides are short, since the errors of several cuts add up.
+_STRIDE_DEG = 1.5
+_SHORT_STRIDE_DEG = 0.25
 
 
 class Axis:
     def __init__(self, name: str, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
-        self.name = name
-        self.drive = drive
-        self.wired: bool = drive["limits"] == "switches"
-        self.travel_deg = (low_deg, high_deg)
+        self.name, self.drive, self.travel_deg = name, drive, (low_deg, high_deg)
         # What a stored calibration or position must have been made for. Another's is kept, but means nothing here.
         self.signature = drive["kind"] + " " + drive["feedback"]
-        self.retry = Retry()
+        self.motor = Motor(drive)
         # What stops it, and what is only worth a word.
         self.fault = self.warnings = 0
         # Since solar midnight, or since start-up.
-        self.starts = 0
-        self.rescale(calibration, 0)
+        self.starts = self._now_s = 0
+        self.urgency = TRACKING
+        self.rescale(calibration)
+        self.heat = Heat(drive, self.scale.travel_s)
+        self.servo = Servo(self)
 
-    def rescale(self, calibration: dict, heat_ms: int) -> None:
+    def rescale(self, calibration: dict) -> None:
         """Start afresh with this calibration, at rest."""
         fits = calibration.get("made_for") == self.signature
         scale = self.scale = Scale(self.drive, self.travel_deg[0], self.travel_deg[1], calibration if fits else {})
-        servo = self.servo = self._new_servo(scale)
-        servo.heat_ms = heat_ms
-        self.heat = Heat(self.drive, scale.travel_s, servo)
-        self.position = Position(self.drive, scale, servo)
-        self.ends = Ends(self.wired, scale, servo, self.position)
+        self.estimator = Estimator(scale, self.motor.senses_load)
+        self.switches = Switches(scale, self.estimator)
+        self.homing = Homing(self.drive, scale, self.estimator, self.switches)
+        self.health = Health(self.motor.senses_load, scale.about(_PROVEN_DEG))
+        if hasattr(self, "heat"):
+            self.servo = Servo(self)
         # Whether the motor has been seen to go the right way: by a person, a wired switch or a sensor with a sign.
         self.proven = scale.calibrated
-        self.homing: Homing | None = None
-        # The side whose switch homing has failed to find.
-        self.shunned = self._home_failures = self._sound_counts = self.push_due_s = self.push_side = 0
-        self.push_left_ms = self.goal_counts = NEVER
-        self._tolerance = scale.about(0.05)
-        self._goal = 0.0
-        self._moved = self.retreating = False
-        # Whether the switch that is closed did so behind the moving panel, and whether going deeper has stalled.
-        self.closed_behind = self.stop_behind = False
+        # The last goal, in radians and counts; and the stride that was last stored, by its start and its length.
+        self._goal, self._goal_counts = 0.0, NEVER
+        self._stored_at, self._stride = 0, NEVER
+        self._drop_sequence()
 
-    def _new_servo(self, scale: Scale) -> Servo:
-        return Servo(self.drive, scale)
-
-    def doubt_deg(self) -> float:
-        return self.position.doubt / self.scale.per_deg
+    def _drop_sequence(self) -> None:
+        self._action = recovery.HOLD
+        self._sequence: Sequence | None = None
+        self.next_move: Move | None = None
 
     def record(self) -> dict:
-        record = self.position.record()
-        record["made_for"] = self.signature
-        record["heat_s"] = self.heat.record()
-        record["switches"] = self.ends.record()
-        record["proven"] = self.scale.motor_sign * self.proven
+        """What a restart must know. In a move that is the middle of the next stride, with the rest as uncertainty."""
+        scale, estimator, move = self.scale, self.estimator, self.servo.move
+        self._stored_at, self._stride, ahead, spare = estimator.position, scale.about(0.05, 3), 0, 0
+        if move and self.servo.phase:
+            ahead = move.target - estimator.position
+            stride_deg = _SHORT_STRIDE_DEG if 0 < estimator.uncertainty < scale.span else _STRIDE_DEG
+            # Twice a second at most, however fast the drive.
+            stride = max(scale.near(estimator.position, stride_deg), scale.rate >> 5)
+            self._stride = stride if abs(ahead) > stride + stride // 4 else NEVER
+            spare = min(abs(ahead), self._stride) // 2
+            ahead, spare = spare if ahead > 0 else -spare, spare + scale.about(0.12)
+        record = estimator.record(ahead, spare)
+        record.update(self.homing.record())
+        record["made_for"], record["stride_mdeg"] = self.signature, round(1000 * _STRIDE_DEG)
+        record["heat_s"], record["switches"] = self.heat.record(spare > 0), self.switches.record()
+        record["proven"] = scale.motor_sign * self.proven
         return record
 
+    def needs_storing(self) -> bool:
+        moved = abs(self.estimator.position - self._stored_at) >= self._stride
+        return (moved and self.estimator.known()) or self.heat.needs_storing()
+
     def restore(self, record: dict, stale: bool) -> None:
+        """With `stale`, a later record has been lost."""
         self.heat.restore(record["heat_s"], stale)
         if record["made_for"] == self.signature:
-            self.position.restore(record, stale)
-            self.ends.restore(record["switches"])
+            self.estimator.restore(record, 1.5 * record["stride_mdeg"] / 1000 * stale)
+            self.switches.restore(record["switches"])
+            self.homing.restore(record)
             self.proven = self.proven or record["proven"] == self.scale.motor_sign
+            self._stored_at, self._stride = self.estimator.position, self.scale.about(0.05, 3)
+
+    def begin_day(self) -> None:
+        self.starts = 0
 
     def settled_angle(self) -> float:
         """The last goal, where the axis came as near to it as it can; else the angle."""
-        return self._goal if self._at_goal() else self.position.angle()
+        return self._goal if self._is_at(self._goal_counts, 0.05) else self.estimator.angle()
 
-    def aim(self, goal: float) -> bool:
-        """Set `goal_counts`. True if the axis is there."""
-        if goal != self._goal or self.goal_counts == NEVER:
-            self._goal = goal
-            self.goal_counts = self.scale.counts(self.scale.within_travel(goal))
-        return self._at_goal()
-
-    def _at_goal(self) -> bool:
+    def _is_at(self, counts: int, within_deg: float) -> bool:
         # A move shorter than the motor coasts cannot be made.
-        miss = abs(self.servo.encoder.position - self.goal_counts)
-        return miss <= self._tolerance or miss <= (self.servo.coast_16ths + 8) >> 4
+        miss = abs(self.estimator.position - counts)
+        return miss <= (self.servo.coast_16ths + 8) >> 4 or miss <= self.scale.about(within_deg)
 
     def interrupt(self) -> None:
         """The goal has changed in kind."""
         self.servo.stop()
-        self.retry.shelter_tries, self.retry.nearest = 0, NEVER
-        self.homing = None
+        self.health.hasten()
+        self._drop_sequence()
 
     def clear(self) -> None:
-        self.retry.clear()
-        if not self.retry.hurry:
-            self.ends.retest()
+        self.health.clear()
+        if self.urgency < FOR_SAFETY or self.switches.crossing:
+            self.switches.clear()
         self.fault = 0
-        self.push_left_ms = NEVER
         self.warnings &= faults.DUTY
 
-    def review(self, now_s: int, day: int, calibrating: bool) -> bool:
+    def fail(self, fault: int) -> None:
+        self.health.fail(fault, self._now_s)
+        if self._action == recovery.SEEK_END and not self.scale.timed and fault != faults.DRIFT:
+            self.homing.avoid(self.motor.direction)
+        if self._action != recovery.PROBE:
+            self._drop_sequence()
+
+    def found(self, side: int, at: int) -> None:
+        """The last move ended on this side's switch, for certain."""
+        if self.estimator.silent and not self.scale.timed:
+            # So the motor turns, and it is the sensor that has failed.
+            self.health.fail(faults.FEEDBACK_LOST, self._now_s)
+        self.homing.found(self.scale.end(side) - at, self._goal_counts)
+        self.estimator.found(side, at)
+        self.switches.tested()
+        self.proven = self.proven or self.drive["limits"] == "switches"
+
+    def run_out(self, side: int) -> None:
+        """It has gone further than this side's switch could be, and none has acted."""
+        if self.estimator.silent and not self.motor.senses_load:
+            self.homing.found(0, self._goal_counts)
+            self.estimator.assume_end(side)
+        else:
+            # Either the switch is dead or the panel has slipped, so the other switch could be anywhere.
+            self.estimator.widen(self.scale.span)
+            self.fail(faults.LIMIT_MISSED)
+
+    def review(self, now_s: int, calibrating: bool) -> bool:
         """At rest: take in how the last move ended and what has happened since. True if there is news to record."""
-        encoder, retry = self.servo.encoder, self.retry
-        news, self._moved = self._moved, False
-        if calibrating:
-            return self.position.read_absolute() or news
+        health, switches = self.health, self.switches
+        self._now_s, news = now_s, self.servo.move is not None
         if news:
-            self._review_move(now_s, day)
-        if not encoder.valid:
-            self._fail_once(faults.FEEDBACK_LOST, now_s)
-        elif encoder.came_back() and retry.fault == faults.FEEDBACK_LOST:
-            self.servo.open_eyes()
-            retry.fault = 0
-        if encoder.stray and self.position.drifted():
-            retry.moves_by_itself()
-            self._fail_once(retry.fault or faults.DRIFT, now_s)
+            self._review_move(self.servo.move.target, self.servo.finish())  # type: ignore[union-attr]
+        if calibrating:
+            return news
+        if self.homing.has_drifted():
+            self.fail(faults.DRIFT)
             news = True
-        news = self.position.read_absolute() or news
-        self.ends.doubt_verdict(now_s)
-        news = self.ends.update(retry.hurry != 0) or news
-        if not (self.ends.side or self.homing):
-            # With the switch open again, it was a glitch that looked like a crossed motor.
-            self.closed_behind = self.stop_behind = False
-            retry.fault &= ~faults.MOTOR_REVERSED
-        elif self.servo.trip & _BLOCKED and self.servo.direction == self.ends.side:
-            # It stalled going towards this switch, so the stop may be right there, however late the switch closed.
-            self.stop_behind = True
-        self.fault = retry.fault or faults.LIMIT_STUCK * self.ends.odd()
-        return news or self.heat.outrun() or self.position.outrun()
+        self._review_sensor()
+        if switches.closed or switches.crossing or switches.touched:
+            before = switches.stuck, switches.touched
+            switches.review(self.homing.knowledge() == recovery.EXACT)
+            news = news or before != (switches.stuck, switches.touched)
+        crossed = faults.MOTOR_REVERSED * (switches.crossing == CROSSED)
+        self.fault = crossed or health.fault or faults.LIMIT_STUCK * switches.suspect()
+        self.proven = self.proven and not crossed
+        return news or self.needs_storing()
 
-    def _fail_once(self, fault: int, now_s: int) -> None:
-        """For what is seen at rest. That is no try, so it does not put off the next."""
-        if not self.retry.fault:
-            self.fail(fault, now_s)
-        elif not self.retry.needs_a_person():
-            self.retry.fault = fault
+    def _review_sensor(self) -> None:
+        estimator, health = self.estimator, self.health
+        if not estimator.silent:
+            if health.fault and health.condition(True) & (recovery.DEAD | recovery.SILENT):
+                health.succeed(0)
+        elif not self.scale.timed:
+            dead = self.motor.senses_load or not estimator.sensor.valid
+            condition = health.condition(True)
+            if condition == recovery.TIMED or (dead and condition == recovery.SILENT):
+                self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
 
-    def fail(self, fault: int, now_s: int) -> None:
-        self.retry.fail(fault, now_s)
-        self.fault = fault
-        self._sound_counts = 0
-        self._home_failures += self.homing is not None
-        if self.homing and self.homing.testing() and fault & _BLOCKED and self.servo.drew_current() and not self.wired:
-            # No current one way and a stall the other is the actuator's own switch, though it cannot be tested yet.
-            self.homing.closed_at += self.position.guess(self.scale.end(self.homing.side) - self.homing.closed_at)
-        if self.homing and not (fault & _BLOCKED and self._home_failures <= _SECOND_TOUCHES and self.homing.pause()):
-            self.stop_behind = self.stop_behind or self.homing.through != 0
-            side, self.homing = self.homing.side, None
-            # Past the switch's place, or after two failures running, the way to that switch may be what is wrong.
-            past = self.position.known() and (self.servo.encoder.position - self.scale.end(side)) * side > 0
-            if past or fault == faults.LIMIT_MISSED or self._home_failures > 1:
-                self.shunned, self._home_failures = side, 0
+    def _review_move(self, target: int, outcome: "Outcome") -> None:
+        estimator, reason = self.estimator, outcome.why
+        estimator.settle(target)
+        if reason == why.AT_END:
+            if estimator.sensor.valid and self.drive["limits"] == "builtin" and not self.health.fault:
+                # The sensor was right to fall silent.
+                estimator.take_count(estimator.sensor.count)
+            self.switches.touch(1 if target > outcome.at else -1, estimator.position)
+            if self.scale.absolute and self._action == recovery.GO and not estimator.silent:
+                # A sensor that knows its angle has no use for a switch, which has only barred its way.
+                self.fail(faults.LIMIT_STUCK)
+        elif reason == why.SWITCH_BEHIND:
+            self.switches.closed_behind()
+        if reason in _FAULT_OF:
+            self.fail(_FAULT_OF[reason])
+        elif self._has_moved(outcome):
+            self._review_success(outcome)
+        if self._sequence:
+            self._advance(outcome)
 
-    def _review_move(self, now_s: int, day: int) -> None:
-        servo = self.servo
-        self.position.after_move()
-        # A move that heat has cut short is as sound as any other.
-        fault = servo.trip & ~faults.DUTY
-        self.heat.resting = servo.trip == faults.DUTY and not (servo.pushing and self.heat.allows_a_move(True))
-        if servo.blind and servo.sensor_works and servo.encoder.valid:
-            servo.open_eyes()
-        if servo.saw_progress and not (fault or servo.blind):
-            self._review_success()
-        self.retreating = False
-        # A drive that was failing anyway says nothing about what lies behind a switch.
-        if fault & _BLOCKED and servo.gentle and servo.stuck and not self.retry.fault & _BLOCKED:
-            self.ends.met_a_stop()
-        if fault == faults.LIMIT_STUCK:
-            self._review_switch_behind(now_s)
-        elif fault:
-            self.fail(fault, now_s)
-        elif self.homing:
-            self._review_homing(self.homing, now_s, day)
-        elif servo.touched and self.scale.absolute and not self.retry.fault:
-            self._review_early_switch(now_s)
-        if servo.runs_unpowered():
-            self.retry.moves_by_itself()
-            self.ends.test_in_full()
+    def _has_moved(self, outcome: "Outcome") -> bool:
+        if self.estimator.silent:
+            return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
+        return outcome.why == why.HEARD or outcome.sensed * self.motor.direction >= self.estimator.sensor.resolution
 
-    def _review_early_switch(self, now_s: int) -> None:
-        """An absolute sensor knows better than a switch. A wired one that it contradicts is simply stuck."""
-        if not (self.wired and self.position.contradicts(self.servo.touched)):
-            self.fail(faults.LIMIT_STUCK, now_s)
-
-    def _review_switch_behind(self, now_s: int) -> None:
-        """The switch that it was leaving has closed."""
-        unproven = not self.proven or (self.homing and self.homing.has_retraced)
-        if unproven and not (self.scale.absolute or self.servo.ran_on):
-            self.proven = False
-            self.fail(faults.MOTOR_REVERSED, now_s)
-        self.closed_behind = True
-        self.homing = None
-
-    def _review_success(self) -> None:
-        servo = self.servo
-        self.retry.fault = 0
-        self.retry.retreats += self.retreating
-        self.position.misread = False
-        self.push_left_ms = NEVER
-        self.proven = self.proven or self.scale.signed
-        self._sound_counts += abs(servo.encoder.position - servo.origin)
-        # A drive that fails again at once must not earn a fresh set of tries.
-        if self._sound_counts > self.scale.about(_PROVEN_DEG):
-            self.retry.forgive()
-            self._sound_counts = 0
-        dead = servo.senses_load and not servo.drew_current()
+    def _review_success(self, outcome: "Outcome") -> None:
+        motor = self.motor
+        self.health.succeed(outcome.reckoned)
+        self.proven = self.proven or (self.scale.signed and not self.estimator.silent)
+        dead = motor.senses_load and outcome.peak_ma < motor.open_ma
         self.warnings = self.warnings & ~faults.CURRENT_SENSOR | faults.CURRENT_SENSOR * dead
 
-    def _review_homing(self, homing: "Homing", now_s: int, day: int) -> None:
-        homing.after_move(self.servo)
-        if homing.fault and not self.wired:
-            self.fail(homing.fault, now_s)
-        elif homing.found:
-            self.position.found(homing.side, day)
-            self.ends.found()
-            self.proven = self.proven or self.wired
-            self.shunned = self._home_failures = 0
-        if homing.fault or homing.found:
-            self.homing = None
+    def begin(self, sequence: "Sequence", action: int = recovery.HOLD) -> None:
+        self._action, self._sequence = action, sequence
+        self._advance(None)
 
-    def pursue(self, goal: "float | None", ask: int, now_s: int) -> bool:
+    def _advance(self, outcome: "Outcome | None") -> None:
+        try:
+            self.next_move = self._sequence.send(outcome)  # type: ignore[union-attr, arg-type]
+        except StopIteration:
+            self._drop_sequence()
+
+    def pursue(self, goal: "float | None", urgency: int) -> bool:
         """At rest: set the servo off as the recovery table says. True if so."""
-        trouble, switches = self._trouble(), self._switches()
-        if goal is None and (
-            ask == recovery.SHELTER or not (self.position.doubt or self.fault or self.position.misread)
+        health, homing = self.health, self.homing
+        self.urgency, knowledge = urgency, homing.knowledge()
+        if not urgency:
+            homing.leave_stow()
+        if goal is None and (urgency or not (knowledge != recovery.EXACT or self.fault or self.switches.touched)):
+            return False
+        if goal is not None and (goal != self._goal or self._goal_counts == NEVER):
+            self._goal, self._goal_counts = goal, self.scale.counts(self.scale.within_travel(goal))
+        target, ask = None if goal is None else self._goal_counts, recovery.FOLLOW
+        if urgency:
+            target = homing.stow_counts(self._goal_counts)
+            there = recovery.STOWED if urgency >= FOR_SAFETY else recovery.PARKED
+            ask = there if self._is_at(target, _STOWED_DEG) else recovery.STOW
+            ask = recovery.STOW_BY_END if homing.goes_by_an_end(self._goal_counts) else ask
+        condition = recovery.CROSSED if self.switches.crossing == CROSSED else health.condition(self.estimator.silent)
+        action = recovery.action(ask, knowledge, condition, self.switches.verdict())
+        if action != self._action:
+            self._drop_sequence()
+            waits = action == recovery.PROBE or not condition & (recovery.DEAD | recovery.SILENT)
+            if action and not (waits and self._now_s < health.due_s(urgency)):
+                if waits and health.fault:
+                    health.try_again(self._now_s)
+                self._choose(action, target)
+        return self.start(urgency)
+
+    def _choose(self, action: int, target: "int | None") -> None:
+        scale = self.scale
+        if action == recovery.TEST_SWITCH:
+            self.begin(sequences.test_switch(self), action)
+        elif action == recovery.PROBE:
+            middle = (scale.low_counts + scale.high_counts) // 2
+            self.begin(sequences.probe(self, target if self.urgency and target is not None else middle), action)
+        elif action == recovery.SEEK_END:
+            side = self.homing.best_side(target if self.urgency else None)
+            if side:
+                self.begin(
+                    sequences.seek_end(self, side, self.estimator.uncertainty + self.estimator.unplaced()), action
+                )
+        elif (
+            target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(self.urgency >= FOR_SAFETY)
         ):
-            return False
-        side = 0
-        if goal is not None and ask == recovery.SHELTER:
-            side = self._end_beside(
-                goal, _NEAR_END_DEG if trouble & (recovery.BLIND | recovery.SILENT) else _AT_END_DEG
-            )
-            if switches != recovery.CLOSED and self._sheltered(goal, side):
-                return False
-            spent = (
-                trouble == recovery.SILENT
-                and side
-                and (side == self.ends.side or not moves.may_push(self, side, now_s))
-            )
-            ask = recovery.SHELTER_AT_END if side and not spent else ask
-            if trouble == recovery.BLIND and not side and self._barred() and self.retry.losses < _BLIND_TRIES:
-                trouble = recovery.BLOCKED
-        action = recovery.action(ask, self.position.knowledge(), trouble, switches)
-        servo = self.servo
-        if (servo.blind or servo.pushing) and servo.trip & ~faults.DUTY and now_s < self.retry.due_s():
-            return False
-        if goal is not None and action == recovery.RECKON:
-            return moves.reckon(self, goal)
-        if goal is not None and action == recovery.RUN_TO_END:
-            return moves.run_to_end(self, goal, side, now_s)
-        self.servo.open_eyes()
-        return action != recovery.HOLD and now_s >= self.retry.due_s() and self._move(action, goal, now_s)
+            self.begin(sequences.go(self, target), action)
 
-    def _move(self, action: int, goal: "float | None", now_s: int) -> bool:
-        if action == recovery.PROBE:
-            return moves.probe(self, goal)
-        if action == recovery.GO_THEN_HOME and goal is not None:
-            there = self.homing or self.aim(goal) or self._near_goal()
-            action = (
-                recovery.HOME if there and self.position.doubt > self.scale.about(moves.UNSURE_DEG) else recovery.GO
-            )
-        return moves.home(self, goal, now_s) if action == recovery.HOME else moves.go(self, goal)
-
-    def _trouble(self) -> int:
-        fault = self.retry.fault
-        if self.retry.needs_a_person():
-            return recovery.CROSSED
-        if not fault & ~(faults.DRIFT | faults.LIMIT_MISSED | faults.LIMIT_STUCK):
-            # Only a move can show that a sensor which has leapt is right.
-            return recovery.BLOCKED if self.position.misread else recovery.SUSPECT if fault else recovery.SOUND
-        if fault & (faults.STALL | faults.FEEDBACK_LOST) and not self.servo.senses_load:
-            return recovery.SILENT
-        return recovery.BLIND if fault == faults.FEEDBACK_LOST else recovery.BLOCKED
-
-    def _switches(self) -> int:
-        if self.homing and self.servo.stuck & switch_of(self.homing.side):
-            self.homing = None
-        return recovery.CLOSED if self.homing and self.homing.testing() else self.ends.say()
-
-    def _end_beside(self, goal: float, within_deg: float) -> int:
-        """The side of a switch that can be trusted to mark this goal, or 0."""
-        self.aim(goal)
-        side = 1 if 2 * self.goal_counts > self.scale.low_counts + self.scale.high_counts else -1
-        usable = self.drive["limits"] != "none" and side != self.shunned and not self.servo.stuck & switch_of(side)
-        return side * (
-            usable and abs(self.scale.end(side) - self.goal_counts) <= self.scale.near(self.goal_counts, within_deg)
+    def move(self, target: int, stops: int = 0, longest_ms: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
+        """A whole Move: by the sensor if that can be trusted, and slowly wherever a hard stop could come."""
+        estimator, scale = self.estimator, self.scale
+        position, silent = estimator.position, estimator.silent
+        way = 1 if target > position else -1
+        unwatched = not (self.motor.senses_load or scale.timed) and (
+            silent or estimator.sensor.noise > scale.about(0.25)
         )
+        leg = NEVER if scale.timed else scale.near(position, _LEG_DEG)
+        if unwatched:
+            longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if silent else leg)
+        if abs(target - position) > leg + leg // 4:
+            target = position + way * leg
+        end = scale.end(way)
+        spare = max(spare, estimator.uncertainty) + scale.about(1.5) + abs(end - estimator.anchor) // 4 * silent
+        slow_from = position if creep else target + way if self.drive["limits"] == "builtin" else end - way * spare
+        return Move(target, slow_from, stops or (why.BY_TIME if silent else why.BY_SENSOR), longest_ms)
 
-    def _barred(self) -> bool:
-        """By a closed switch, which only a working sensor can test."""
-        side = self.ends.side * self.wired
-        # At a shelter in mid-travel, it says that the panel is not there at all.
-        return (self.goal_counts - self.servo.encoder.position) * side > 0 or (side != 0 and self._near_goal())
-
-    def _near_goal(self) -> bool:
-        return abs(self.servo.encoder.position - self.goal_counts) <= self.scale.about(_SHELTERED_DEG)
-
-    def _sheltered(self, goal: float, side: int) -> bool:
-        position = self.position
-        most = self.scale.about(moves.UNSURE_DEG) if side else self.scale.span - 1
-        sure = position.doubt <= most and not position.misread
-        return sure and (self.aim(goal) or self._near_goal())
-
-    def due_s(self, now_s: int) -> int:
-        """When it may next have something to do."""
-        due_s = now_s + 10 if self.heat.resting else NEVER
-        for at_s in (self.retry.due_s(), self.push_due_s):
-            if now_s < at_s < due_s:
-                due_s = at_s
-        return due_s
-
-    def cool_enough(self) -> bool:
-        cool = self.heat.allows_a_move(self.retry.hurry != 0)
-        self.warnings = self.warnings & ~faults.DUTY if cool else self.warnings | faults.DUTY
-        return cool
-
-    def go(self, target: int, creep: bool, blind: bool, longest_ms: int = NEVER) -> bool:
-        chattered = self.servo.encoder.stray and self.drive["feedback"] == "pulse"
-        self.position.before_move()
-        heat_ms, hurried = self.servo.heat_ms, self.retry.hurry != 0
-        self.servo.go(target, heat_ms + min(longest_ms, self.heat.limit_ms(hurried) - heat_ms), creep, blind)
-        self.servo.hurried = hurried
-        # Stalls both ways are a load, and not a hard stop.
-        self.servo.gentle = self.position.misread and self.retry.stalls < _GENTLE_STALLS
-        if self.drive["limits"] == "builtin" and not (self.servo.senses_load or blind):
-            self._expect_an_end(1 if target > self.servo.origin else -1)
-        if chattered:
-            self.servo.dither()
-        self._moved = True
+    def start(self, urgency: int) -> bool:
+        """Set the servo off on the sequence's next move, if there is one and the motor is cool enough."""
+        move, self.urgency = self.next_move, urgency
+        cool = self.heat.allows_a_move(self.urgency >= FOR_SAFETY) if move or self.heat.resting else True
+        self.warnings = self.warnings & ~faults.DUTY | faults.DUTY * (not cool)
+        if not (move and cool):
+            return False
+        self.next_move = None
+        self.servo.start(move, self.scale.rate_between(self.estimator.position, move.target))
         self.starts += 1
         return True
 
-    def _expect_an_end(self, way: int) -> None:
-        """With no current to tell it from a jam, a stop is an end only where one could be, and is being looked for."""
-        homing, servo = self.homing, self.servo
-        if homing.side == way if homing else self.position.doubt:
-            doubt, span = self.position.doubt, self.scale.span
-            # Doubt stops growing at the span, though the count may have run far beyond an end.
-            reach = doubt + self.scale.about(_BESIDE_END_DEG) if doubt < span - 2 else 16 * span
-            servo.end_from = self.scale.end(way) - way * reach
-            # A dead sensor would otherwise find an end at every try.
-            servo.end_at_once = homing is not None
+    def due_s(self, now_s: int) -> int:
+        """When it may next have something to do."""
+        due_s = self.health.due_s(self.urgency)
+        return min(now_s + 10 if self.heat.resting else NEVER, due_s if due_s > now_s else NEVER)

@@ -1,101 +1,126 @@
-"""Finding a limit switch: seek it, back off until it opens, and touch it again.
+"""When an axis should go to an end, and to which."""
 
-The second touch is what is believed. A glitch on the cable or a switch stuck shut cannot give one.
-"""
-
-from firmware import faults
-from firmware.motion.ends import switch_of
+from firmware.motion import recovery
+from firmware.motion.switches import switch_of
+from firmware.signals import NEVER
 from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from firmware.motion.estimator import Estimator
     from firmware.motion.scale import Scale
-    from firmware.motion.servo import Servo
+    from firmware.motion.switches import Switches
 
-_SEEK = const(0)
-_BACK_OFF = const(1)
-_RETRACE = const(2)
-_CONFIRM = const(3)
-_PAUSED = const(4)
-_MOST_BACK_OFFS = const(7)
-_BACK_OFF_DEG = 0.8
-_REPEATS_DEG = 0.4
+# With more uncertainty than this, going straight to a stow would not be reaching it.
+_ROUGH_DEG = const(8)
+# A reckoned stow goes by way of an end this near, unless the sensor was last heard this near to the stow itself.
+_NEAR_END_DEG = 20.2
+_NEAR_STOW_DEG = const(10)
+# An end this near to a stow is as good as the stow.
+_AT_END_DEG = 2.6
+_DRIFT_DEG = 1.5
 
 
 class Homing:
-    """With a crossed motor, backing off goes deeper. So after `retrace_after` back-offs it tries the other way once."""
+    def __init__(self, drive: dict, scale: "Scale", estimator: "Estimator", switches: "Switches") -> None:
+        self._drive, self._scale, self._estimator, self._switches = drive, scale, estimator, switches
+        # How much the sensor may move at rest before that is a drift, and what it had when it last was.
+        self._drift, self._drifted = scale.about(_DRIFT_DEG), 0
+        self._due = False
+        # Today, the day of the last end, and the side on which it last failed to find one.
+        self._day = self._homed_day = self._avoided = 0
+        self._restarted = False
+        # The stow for which an end has been visited.
+        self._visited_for = NEVER
 
-    def __init__(self, scale: "Scale", side: int, on_it: bool = False, retrace_after: int = -1) -> None:
-        self._scale = scale
-        self.side = side
-        self._stage = _SEEK
-        self._back_offs = self.closed_at = 0
-        self._on_builtin = on_it
-        self._retrace_after = retrace_after
-        self.has_retraced = self.found = False
-        self.fault = 0
-        self.creep = True
-        # The switch that the next move must drive through.
-        self.through = 0
+    def knowledge(self) -> int:
+        uncertainty, scale = self._estimator.uncertainty, self._scale
+        if not uncertainty:
+            return recovery.BOUNDED if self._due else recovery.EXACT
+        if uncertainty >= scale.span:
+            return recovery.UNKNOWN
+        if uncertainty > _ROUGH_DEG * scale.per_deg:
+            return recovery.ROUGH
+        # A degree lost in a cut is little beside the rest of a reckoning, and no reason to run to an end by day.
+        return recovery.EXACT if scale.timed and not self._due else recovery.BOUNDED
 
-    def testing(self) -> bool:
-        return self._stage != _SEEK
+    def check(self) -> None:
+        """Have a counted or timed position checked against an end."""
+        self._due = not self._scale.absolute
 
-    def pause(self) -> bool:
-        """The drive has failed. True if only the second touch is still to come, so that it is worth going on."""
-        if self._stage == _CONFIRM:
-            self._stage = _PAUSED
-        return self._stage == _PAUSED
+    def note_time(self, day: int, night: bool, at_work: bool) -> None:
+        """Counting errs slowly, so it is checked every few nights. Nothing counts while the power is off."""
+        self._day = day
+        days, every = abs(self._day - self._homed_day), self._drive["rehome_days"]
+        due = night and (days >= every or self._restarted or 5 * self._estimator.unplaced() > self._drift)
+        # A polar summer has no night to wait for.
+        if at_work and (due or days > every or (self._scale.timed and self._is_vague())):
+            self.check()
 
-    def after_move(self, servo: "Servo") -> None:
-        # An actuator's own switch has no wire: it is known only by having stopped the last move.
-        self._on_builtin = servo.touched == self.side
-        if servo.touched == -self.side:
-            self.fault = faults.LIMIT_STUCK
-        elif self._stage == _CONFIRM or (self._stage == _PAUSED and self._on_builtin):
-            # A true switch closes again no further on than where it was closed before.
-            in_place = (servo.touched_at - self.closed_at) * self.side <= self._scale.about(_REPEATS_DEG, 6)
-            self.found = self._on_builtin and servo.saw_progress and in_place
-            self._stage = _SEEK
-            self._back_offs = 0
+    def _is_vague(self) -> bool:
+        low, high = self._estimator.bounds()
+        return 3 * (high - low) > 2 * self._scale.span
 
-    def next_target(self, servo: "Servo", doubt: int) -> "int | None":
-        """Where to go next, or None with `fault` set."""
-        position = servo.encoder.position
-        self.creep, self.through = True, 0
-        step = max(6, self._scale.near(position, _BACK_OFF_DEG))
-        if self._stage == _RETRACE:
-            self._stage = _BACK_OFF
-            return position - self.side * 2 * step
-        if self._on_builtin or servo.limits & switch_of(self.side):
-            return self._free(position, step)
-        if self._stage != _SEEK:
-            self._stage = _CONFIRM
-            return position + self.side * 2 * step
-        return self._seek(position, doubt)
+    def has_drifted(self) -> bool:
+        """Summed over moves, since tracking would otherwise make up for a slow slip and hide it."""
+        estimator = self._estimator
+        if abs(estimator.stray - self._drifted) <= self._drift + estimator.sensor.noise:
+            return False
+        self._drifted, self._due = estimator.stray, self._due or not self._scale.signed
+        return True
 
-    def _free(self, position: int, step: int) -> "int | None":
-        if not self._back_offs or (position - self.closed_at) * self.side > 0:
-            self.closed_at = position
-        if self._back_offs == self._retrace_after and not self.has_retraced:
-            self._stage, self.has_retraced = _RETRACE, True
-            self.through = switch_of(self.side)
-            return position + self.side * (3 * step // 2)
-        if self._back_offs == _MOST_BACK_OFFS:
-            self.fault = faults.LIMIT_STUCK
-            return None
-        self._stage = _BACK_OFF
-        self._back_offs += 1
-        return position - self.side * step
+    def found(self, error: int, goal: int) -> None:
+        scale = self._scale
+        if abs(error) > scale.about(0.3):
+            self._drift = scale.about(_DRIFT_DEG)
+        elif self._estimator.unplaced() > self._drift:
+            # Those pulses were chatter, so it will take more of them to send the panel home again.
+            self._drift = min(4 * self._drift, scale.span)
+        self._due = self._restarted = False
+        self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 
-    def _seek(self, position: int, doubt: int) -> "int | None":
-        scale, side = self._scale, self.side
-        expected = (scale.end(side) - position) * side
-        # At speed only where the switch cannot be, in case it fails to act and the hard stop comes next.
-        if expected - doubt > scale.about(3):
-            self.creep = False
-            return position + side * (expected - doubt - scale.about(2))
-        if expected + doubt < -scale.about(0.5):
-            self.fault = faults.LIMIT_MISSED
-            return None
-        return position + side * (expected + doubt + scale.about(1, 6))
+    def avoid(self, side: int) -> None:
+        self._avoided = side
+
+    def leave_stow(self) -> None:
+        self._visited_for = NEVER
+
+    def _usable(self, side: int) -> bool:
+        return self._drive["limits"] != "none" and not self._switches.stuck & switch_of(side)
+
+    def _side_of(self, counts: int) -> int:
+        return 1 if 2 * counts > self._scale.low_counts + self._scale.high_counts else -1
+
+    def best_side(self, stow: "int | None") -> int:
+        """Or 0, if neither end would show."""
+        estimator, scale = self._estimator, self._scale
+        side = self._side_of(estimator.position if stow is None else stow) if estimator.known() or stow else -1
+        if scale.timed and stow is None:
+            side = scale.home_side
+        side = -side if side == self._avoided or not self._usable(side) else side
+        return side if self._usable(side) else -side * self._usable(-side)
+
+    def _is_beside_an_end(self, stow: int, within_deg: float) -> bool:
+        scale = self._scale
+        return 57.2958 * abs(scale.angle(scale.end(self._side_of(stow))) - scale.angle(stow)) <= within_deg
+
+    def goes_by_an_end(self, stow: int) -> bool:
+        estimator, side = self._estimator, self._side_of(stow)
+        if not estimator.silent or self._visited_for == stow or not self._usable(side):
+            return False
+        if self.knowledge() >= recovery.ROUGH:
+            return True
+        far = self._scale.timed or abs(stow - estimator.anchor) > self._scale.about(_NEAR_STOW_DEG)
+        return far and side != self._avoided and self._is_beside_an_end(stow, _NEAR_END_DEG)
+
+    def stow_counts(self, stow: int) -> int:
+        """A reckoned drive stays on the end that it has visited, if that will do."""
+        stays = self._estimator.silent and self._visited_for == stow and self._is_beside_an_end(stow, _AT_END_DEG)
+        return self._scale.end(self._side_of(stow)) if stays else stow
+
+    def record(self) -> dict:
+        return {"homed_day": self._homed_day, "visited_for": self._visited_for, "due": self._due}
+
+    def restore(self, record: dict) -> None:
+        self._homed_day, self._visited_for = record["homed_day"], record.get("visited_for", NEVER)
+        self._due, self._restarted = record.get("due", False), True

@@ -1,12 +1,16 @@
 """What an axis does next, as one table. The first row that fits gives the action.
 
-The rules behind the rows:
+The rules behind the rows and the sequences:
 
-1. Shelter first. Go to a shelter from the best estimate, and find the switch afterwards.
-2. Do no harm. No recovery moves further from a shelter than it takes to free a switch.
+1. Stow first, from the best estimate. Find the switch after the wind.
+2. Do no harm. No recovery moves further from a stow than it must.
 3. A restart changes nothing. All that picks a row is stored, or shows itself again on the first try.
-4. Never give up, never hammer. A fault that weather can cause is tried for ever, at the pace that `retry` sets.
+4. Never give up, never hammer. A fault that weather can cause is tried for ever, at the pace that `health` sets.
 5. Unproven wiring is not trusted. Either switch stops the motor, and a crossed motor stays off.
+6. Only evidence ends a stow. That one is kept by `firmware.control.wind`.
+7. With no sensor, an end is the only measurement. A stow near an end goes by way of it.
+8. Where a jam and a dead sensor look alike, keep both accounts. A probe goes out and back.
+9. What is known is never thrown away, not even to calibrate.
 """
 
 from shared_math.const import const
@@ -15,56 +19,54 @@ ANY = const(255)
 
 # What is asked.
 FOLLOW = const(1)
-PARK = const(2)
-SHELTER = const(4)
-SHELTER_AT_END = const(8)  # A shelter with a limit switch beside it.
-SHELTERS = const(12)
+STOW = const(2)
+STOW_BY_END = const(4)  # The position is reckoned, and an end should be visited first.
+PARKED = const(8)  # It is at a stow that is not for safety.
+STOWED = const(16)
 
 # What is known of the position.
 EXACT = const(1)
 BOUNDED = const(2)
-UNKNOWN = const(4)
-KNOWN = const(3)
+ROUGH = const(4)
+UNKNOWN = const(8)
 
-# What is wrong with the drive.
+# The state of the drive.
 SOUND = const(1)
-SUSPECT = const(2)  # It moves, but has drifted or missed a switch.
-BLOCKED = const(4)  # It does not move as it should.
-BLIND = const(8)  # The current says that it moves, and the sensor says nothing.
-SILENT = const(16)  # The sensor says nothing, and no current tells blocked from blind.
-CROSSED = const(32)
-FAILING = const(28)
+TIMED = const(2)  # It has no sensor.
+DEAD = const(4)  # Its sensor is dead.
+SILENT = const(8)  # Its sensor shows no movement, and nothing tells a dead one from a jam.
+BLOCKED = const(16)  # It does not move as it should.
+REVERSED = const(32)  # Its sensor has twice run the wrong way.
+CROSSED = const(64)
 
 # What its limit switches say.
 AGREE = const(1)
-CLOSED = const(2)  # One is closed where the count is unsure or says otherwise, and has yet to be tested.
+CLOSED = const(2)  # One has acted where the estimate is unsure or says otherwise, and has yet to be tested.
 STUCK = const(4)  # One has stayed closed as the panel left it.
 
 # The actions.
 HOLD = const(0)
 GO = const(1)
-HOME = const(2)
-GO_THEN_HOME = const(3)
-PROBE = const(4)
-RECKON = const(5)
-RUN_TO_END = const(6)
+PROBE = const(2)
+SEEK_END = const(3)
+TEST_SWITCH = const(4)
 
 # Ask, position, drive, switches; and the action. The manual's table is made from these lines, comments included.
 TABLE = (
     (ANY, ANY, CROSSED, ANY, HOLD),  # every move would go the wrong way
-    (SHELTER_AT_END, ANY, SILENT, CLOSED, PROBE),  # it may be there already
-    (SHELTER_AT_END, ANY, BLIND | SILENT, ANY, RUN_TO_END),  # the switch will say when it is there
-    (SHELTER, KNOWN, BLIND, ANY, RECKON),  # by the time that it runs
-    (FOLLOW, ANY, ANY, STUCK, HOLD),  # light is no reason to pass a switch
-    (ANY, ANY, FAILING, ANY, PROBE),  # a short, slow try, when one is due
-    (ANY, ANY, ANY, CLOSED, HOME),  # back off the switch, and see whether it opens
-    (ANY, UNKNOWN, ANY, STUCK, HOLD),  # neither the count nor the switch can be believed
-    (ANY, UNKNOWN, ANY, ANY, HOME),  # the one case of homing before a shelter
-    (SHELTER_AT_END, BOUNDED, ANY, ANY, GO_THEN_HOME),  # the switch lies on the way
-    (SHELTERS | PARK, ANY, ANY, STUCK, GO),  # past the switch that is stuck
-    (SHELTERS, ANY, ANY, ANY, GO),  # from the best estimate
-    (ANY, BOUNDED, ANY, ANY, HOME),  # there is time to be sure
-    (ANY, EXACT, ANY, ANY, GO),  # all is well
+    (FOLLOW, ANY, REVERSED, ANY, HOLD),  # light is no reason to try crossed wires again
+    (STOWED, EXACT | BOUNDED, DEAD | BLOCKED | REVERSED, AGREE | STUCK, HOLD),  # the fault can wait
+    (ANY, ANY, BLOCKED | REVERSED, ANY, PROBE),  # a short try, when one is due
+    (FOLLOW, ANY, DEAD | SILENT, ANY, PROBE),  # only a stow is worth going by time
+    (ANY, ANY, ANY, CLOSED, TEST_SWITCH),  # back off the switch, and touch it again
+    (STOW_BY_END, ANY, ANY, ANY, SEEK_END),  # an end is the only measurement
+    (PARKED | STOWED, ANY, DEAD | SILENT, ANY, PROBE),  # the first pulse says where it is
+    (STOW, EXACT | BOUNDED | ROUGH, DEAD | SILENT, ANY, GO),  # by the time that it runs
+    (ANY, ROUGH | UNKNOWN, ANY, ANY, SEEK_END),  # the one case of homing before a stow
+    (STOW, ANY, ANY, ANY, GO),  # from the best estimate, and past a switch that is stuck
+    (FOLLOW, BOUNDED, ANY, ANY, SEEK_END),  # there is time to be sure
+    (FOLLOW, ANY, ANY, AGREE, GO),  # all is well
+    (ANY, ANY, ANY, ANY, HOLD),  # it is there, or a switch is stuck
 )
 
 

@@ -8,15 +8,22 @@ from math import degrees, radians
 from firmware.loader import load
 from firmware.signals import LEVEL_COUNTS
 from shared_math.angles import clamp
+from shared_math.const import const
 
 # Kept between the travel and a switch that calibration found nearer than the configuration says.
 _CLEARANCE = radians(0.5)
+# Thousandths of its speed that a loaded DC motor loses to friction. A timing that does not name it took the second.
+FRICTION = const(95)
+_FIRST_FRICTION = const(125)
+# A typical accelerometer's zero offset.
+_OFFSET_DEG = 1.2
 
 
 class Scale:
     def __init__(self, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
         self.motor_sign = -1 if calibration.get("motor_reversed", drive["motor_reversed"]) else 1
         self.feedback_sign = -1 if calibration.get("feedback_reversed", drive["feedback_reversed"]) else 1
+        self.timed = drive["feedback"] == "none"
         self.absolute = drive["feedback"] not in ("pulse", "quadrature", "none")
         # Whether the sensor shows which way the panel goes.
         self.signed = drive["feedback"] not in ("pulse", "none")
@@ -30,7 +37,13 @@ class Scale:
         self._use(drive["kind"], drive)
         unit = self._drive.UNIT
         stroke = abs(self._travel(high_end) - self._travel(low_end))
-        self.travel_s = int(stroke / drive["speed_%s_s" % unit]) + 1
+        speed = drive["speed_%s_s" % unit]
+        self.travel_s = int(stroke / speed) + 1
+        # The end at which a count is the most degrees, so that an error shrinks away from it; or else the flatter end.
+        steps = [abs(self._travel(end + 0.01) - self._travel(end)) for end in (low_end, high_end)]
+        higher = low_deg + high_deg < 0 if abs(low_deg + high_deg) > 10 else steps[1] <= 1.001 * steps[0]
+        self.home_side = 1 if higher else -1
+        self._own_drive = None
         if not self.absolute:
             ends = (0, round(stroke * drive["counts_per_" + unit]))
         elif drive["feedback"] == "potentiometer":
@@ -38,16 +51,28 @@ class Scale:
             ends = (low_mv, high_mv) if self.feedback_sign > 0 else (-high_mv, -low_mv)
         else:
             # An inclinometer reads the angle itself, whatever moves the panel.
+            self._own_drive = self._drive, self._geometry, 16 * speed
             self._use("slew", drive)
-            level = self.feedback_sign * LEVEL_COUNTS
+            level = self.feedback_sign * LEVEL_COUNTS + round(100 * drive.get("inclinometer_zero_deg", 0))
             ends = (level + round(100 * degrees(low_end)), level + round(100 * degrees(high_end)))
         self.low_counts: int = calibration.get("low_counts", ends[0])
         self.high_counts: int = calibration.get("high_counts", ends[1])
+        if self.timed and self.calibrated:
+            self.high_counts = (
+                self.high_counts * (1000 - FRICTION) // (1000 - calibration.get("friction", _FIRST_FRICTION))
+            )
         self.span = self.high_counts - self.low_counts
+        # Counts in 16 s at full speed: fine enough for a slow sensor, and small enough never to make a big int.
+        self.rate = max(1, round(16 * speed * (ends[1] if self.timed else self.span) / stroke))
         self._low_travel = self._travel(low_end)
         self._gain = self.span / (self._travel(high_end) - self._low_travel)
         # An average, for an actuator: it sizes margins and thresholds, never a position.
         self.per_deg = self.span / degrees(high_end - low_end)
+        # How far past an end it can get.
+        self.overrun = self.about(0.5 if drive["limits"] == "builtin" else 5)
+        # How far out a sound sensor may be, from play and from a careful owner's measurements.
+        offset_deg = _OFFSET_DEG if self._own_drive and not self.calibrated else 0
+        self.accuracy = self.about(0.5 + offset_deg) + self.span // 250
 
     def _use(self, kind: str, drive: dict) -> None:
         self._drive = load("shared_math.drives." + kind)
@@ -61,6 +86,16 @@ class Scale:
 
     def angle(self, counts: int) -> float:
         return self._drive.angle(self._geometry, self._low_travel + (counts - self.low_counts) / self._gain)
+
+    def rate_between(self, start: int, end: int) -> int:
+        """An inclinometer's counts are not the drive's own travel, so their rate changes along it."""
+        rate = float(self.rate)
+        if self._own_drive:
+            drive, geometry, speed = self._own_drive
+            low, high = (clamp(self.angle(counts), self.low, self.high) for counts in sorted((start, end)))
+            travel = abs(drive.travel(geometry, high + 0.01) - drive.travel(geometry, low - 0.01))
+            rate = speed * (self.counts(high + 0.01) - self.counts(low - 0.01)) / travel
+        return max(1, round(rate * self.down_percent / 100 if end < start else rate))
 
     def within_travel(self, angle: float) -> float:
         return clamp(angle, self.low, self.high)

@@ -49,7 +49,7 @@ def base_topic(mqtt: dict) -> str:
 def state_payload(controller: "Controller") -> str:
     axes, events = controller.axes, controller.memory.events
     pairs = [angles_deg(controller, index) for index in range(len(axes))] + [(None, None, None)] * 2
-    currents_ma = [axis.servo.current_ma for axis in axes if axis.servo.current_ma >= 0]
+    currents_ma = [axis.motor.current_ma for axis in axes if axis.motor.current_ma >= 0]
     stows = [
         name[:-5] for name in states.NAMES if name[-5:] == "_stow" and controller.orders.standing & states.bit(name)
     ]

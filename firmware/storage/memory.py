@@ -42,6 +42,10 @@ class Memory:
             self.events.pop(0)
         self._log_changed = True
 
+    def save_calibration(self, name: str, calibration: dict) -> None:
+        self.calibration[name] = calibration
+        self.calibration_changed = True
+
     def accept_loss(self) -> None:
         """Go on with what there is."""
         if self.lost:

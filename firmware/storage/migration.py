@@ -15,6 +15,7 @@ _NEW_KEYS = (
     ("drive", "down_speed_percent", 100.0),
     ("drive", "current_part", "analog"),
     ("drive", "shunt_ohms", 0.005),
+    ("drive", "inclinometer_zero_deg", 0.0),
     ("sensors", "wind_zero_mv", 400.0),
     ("sensors", "wind_full_mv", 2000.0),
     ("sensors", "wind_full_m_s", 32.4),

@@ -1,0 +1,88 @@
+"""A potentiometer or an inclinometer, smoothed as much as its own measured noise calls for. Small ints only."""
+
+from firmware.signals import COUNTS_MASK
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.motion.scale import Scale
+
+_MOST_SAMPLES = const(32)
+# One sample may be spoilt by a knock or a wrong bit, but not so many in a row.
+_SPOILT = const(4)
+# One that is far from the mean is left out, until so many more have agreed with it.
+_AGREEING = const(2)
+_SOON_MS = const(100)
+_SHAKEN_MS = const(1000)
+_IDLE_MS = const(60000)
+
+
+class Absolute:
+    """`count` is the mean of the readings alone. `lag` is how far the model says that the mean trails the panel."""
+
+    def __init__(self, scale: "Scale") -> None:
+        self._scale = scale
+        self._tenth = scale.about(0.1)
+        self.accept_any(False)
+        self.valid = False
+        self.count = self.lag = self.miss = self._spoilt = 0
+        # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
+        self.noise = 0
+        # In sixteenths of a count.
+        self._mean = self._lag = self._noise = 0
+        self._taken = self._far = 0
+        self._last = (scale.low_counts + scale.high_counts) // 2
+        self.resolution, self.hold = 3 * self._tenth, 10 * self._tenth
+        self.due_ms = _IDLE_MS
+
+    def accept_any(self, any_reading: bool) -> None:
+        """While calibrating, the ends are not known. Otherwise it allows for a hard stop and the worst offset."""
+        self._beyond = COUNTS_MASK if any_reading else 100 * self._tenth
+
+    def shift(self, counts: int) -> None:
+        pass
+
+    def read(self, raw: int, direction: int, reckoned: int) -> int:
+        scale = self._scale
+        sample, beyond = scale.feedback_sign * raw, self._beyond + 2 * self.noise
+        self._lag += 16 * reckoned
+        if raw < 0 or not scale.low_counts - beyond <= sample <= scale.high_counts + beyond:
+            self._spoilt += self._spoilt < _SPOILT
+            self.valid = self.valid and self._spoilt < _SPOILT
+            self.due_ms = _SOON_MS if self.valid else _IDLE_MS
+            return 0
+        self._spoilt = 0
+        if self.valid:
+            self._smooth(sample, abs(sample - self._last - reckoned))
+        else:
+            self.miss = abs(sample - self._last)
+            self._start_from(sample)
+        self._last = sample
+        self.count, self.lag = (self._mean + 8) >> 4, (self._lag + 8) >> 4
+        noisy = self.noise > 3 * self._tenth
+        unsettled = self.miss > self._tenth or abs(self.lag) > self._tenth or (noisy and (direction or self._taken < 4))
+        self.due_ms = _SOON_MS if unsettled else _SHAKEN_MS if self.noise > 10 * self._tenth else _IDLE_MS
+        return 0
+
+    def _start_from(self, sample: int) -> None:
+        self.valid, self._mean, self._taken = True, 16 * sample, 1
+        self._lag = self._far = 0
+
+    def _smooth(self, sample: int, change: int) -> None:
+        noise, degree = self.noise, 10 * self._tenth
+        off, gate = abs(sample - ((self._mean + self._lag) >> 4)), 2 * noise + degree
+        # How far the sample is off, beyond what noise explains.
+        self.miss = max(0, off - gate + degree // 2)
+        self._far = self._far + 1 if off >= gate > change else 0
+        if off < gate:
+            self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)
+            self._mean += (16 * sample - self._mean + samples // 2) // samples
+            self._lag -= (self._lag + samples // 2) // samples
+        elif self._far == _AGREEING:
+            self._start_from(sample)
+        rise = 16 * min(change, gate) - self._noise
+        self._noise += rise >> 2 if rise > 0 else rise >> 5
+        noise = self.noise = self._noise >> 4
+        # What is left of the noise in the mean.
+        left = noise // 8 + noise // (2 * self._taken)
+        self.resolution, self.hold = 3 * self._tenth + left, degree + left

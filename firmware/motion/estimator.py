@@ -1,0 +1,207 @@
+"""Where an axis is believed to be, and how far that may be out, whatever its feedback.
+
+A model of the drive always runs, and the sensor and the ends correct it. While the sensor is silent the model gives the
+position, and the count is kept too, since a jam and a dead sensor can look alike. `reckon` and `read` use small ints.
+"""
+
+from math import degrees, radians
+
+from firmware.loader import load
+from firmware.motion.counter import Counter
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.motion.scale import Scale
+
+# It takes this many times a sensor's resolution to call it silent or reversed.
+EVIDENCE = const(4)
+# Percent by which the model's speed may be wrong. That error is undone by going back.
+_SPEED = const(8)
+# Thousandths of all the way that is reckoned, for what is not: friction that differs each way, and each coast.
+_WANDER = const(5)
+
+
+class Estimator:
+    def __init__(self, scale: "Scale", senses_load: bool) -> None:
+        self._scale, self._senses_load = scale, senses_load
+        self.sensor: Counter = load("firmware.motion.absolute").Absolute(scale) if scale.absolute else Counter(scale)
+        # In counts, apart from the reckoning's own. Zero is exact, and under the span still leaves a best estimate.
+        self.uncertainty = 4 * scale.span
+        # How far the sensor has gone at rest, and how far every end that was found has moved the count.
+        self.stray = self.shifted = self._part = self._step = 0
+        self.take_count((scale.low_counts + scale.high_counts) // 2)
+
+    def _start_from(self, counts: int) -> None:
+        self.sensor.shift(counts - self.sensor.count)
+        self._reckon_from(counts)
+        # The count when the sensor last showed a movement.
+        self._heard_at = self.sensor.count
+
+    def _reckon_from(self, counts: int) -> None:
+        self.position = self.anchor = counts
+        # The model's travel from there, what an end has taken from a faster drive, and thousandths of wander.
+        self._reckoned = self._lost_at_an_end = self._wander = 0
+
+    def reckon(self, rate: int, elapsed_ms: int, direction: int, vagueness: int) -> int:
+        """The model has run at so many counts in 16 s, give or take so many thousandths. Returns how far."""
+        self._part += rate * elapsed_ms
+        counts = self._part // 16000
+        self._part %= 16000
+        self._step += direction * counts
+        if self._wander < 1 << 29:
+            self._wander += rate * elapsed_ms // 1000 * (_WANDER + vagueness) >> 4
+        return counts
+
+    def read(self, raw: int, direction: int) -> int:
+        """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
+        sensor, step, news = self.sensor, self._step, 0
+        was_valid, self._step = sensor.valid, 0
+        self.stray += sensor.read(raw, direction, step)
+        self._reckoned += step
+        change, enough = sensor.count - self._heard_at, EVIDENCE * sensor.resolution
+        least = (
+            sensor.resolution
+            if change * direction > 0
+            else enough
+            if direction
+            else max(sensor.resolution, sensor.hold)
+        )
+        if not sensor.valid:
+            self.silent = True
+        elif abs(change) >= least or not was_valid:
+            news = -1 if was_valid and change * direction < 0 else 1
+            self._hear(news, direction or not was_valid)
+        elif abs(self._reckoned) >= enough:
+            self.silent = True
+        change = sensor.count + sensor.lag - self.position
+        if self.silent:
+            self.position = self.anchor + self._reckoned
+        elif direction or not was_valid:
+            self.position += change
+        elif abs(change) >= sensor.hold:
+            # Held against less, so that noise and wind cannot start a move.
+            self.position += change
+            self.stray += change
+        return news
+
+    def _hear(self, news: int, moving: int) -> None:
+        sensor, scale, position = self.sensor, self._scale, self.position
+        if scale.absolute:
+            self.uncertainty = 0
+        elif self.silent or news < 0:
+            gap = max(scale.low_counts, min(self.anchor + self._reckoned, scale.high_counts)) - sensor.count
+            if self._senses_load and news > 0:
+                # The current said that it was turning, so the model was right and the count has missed that.
+                sensor.shift(gap)
+                gap = abs(self._reckoned) * _SPEED // 100 + abs(self._lost_at_an_end)
+            self.widen(abs(gap) + self._wander // 1000 + 1)
+        held = not (moving or self.silent)
+        self.take_count(sensor.count)
+        if held:
+            self.position = position
+
+    def widen(self, counts: int) -> None:
+        """However much uncertainty piles up, the estimate is still the best there is."""
+        if self.uncertainty < self._scale.span:
+            self.uncertainty = min(self.uncertainty + counts, self._scale.span - 1)
+
+    def known(self) -> bool:
+        return self.uncertainty < self._scale.span
+
+    def unplaced(self) -> int:
+        """The pulses at rest that may or may not have been a movement."""
+        return 0 if self._scale.signed else self.stray
+
+    def settle(self, target: int) -> None:
+        """After a move. An end stops the panel, though the model runs on."""
+        scale, sensor = self._scale, self.sensor
+        if self.silent:
+            self.position = max(scale.low_counts, min(self.position, scale.high_counts))
+            self._reckoned = self.position - self.anchor
+            fastest = self.position + self._reckoned * _SPEED // 100 + self._lost_at_an_end
+            self._lost_at_an_end += max(scale.low_counts, min(fastest, scale.high_counts)) - fastest
+        elif scale.absolute and abs(self.position - target) <= 2 * sensor.resolution:
+            # The difference is noise or rocking, and chasing it is how a motor hunts.
+            self.position = target
+
+    def take_count(self, counts: int) -> None:
+        """The count is right after all."""
+        self._start_from(counts)
+        self.silent: bool = not self.sensor.valid
+
+    def place(self, counts: int) -> None:
+        self.take_count(counts)
+        self.uncertainty = 0
+
+    def found(self, side: int, at: int) -> None:
+        """This side's end was met, for certain, at what was taken to be `at`."""
+        end = self._scale.end(side)
+        if not (self._scale.absolute and self.sensor.valid):
+            self.shifted += end - at
+            self._start_from(end if self.silent else self.position + end - at)
+        self.uncertainty = self.stray = 0
+
+    def assume_end(self, side: int) -> None:
+        """It has run for long enough to be there, unless it is jammed."""
+        self._reckon_from(self._scale.end(side))
+        self.uncertainty = min(self.uncertainty, self._scale.span - 1) * self.sensor.valid
+
+    def bounds(self) -> "tuple[int, int]":
+        """The lowest and the highest count at which it may be."""
+        sensor, position = self.sensor, self.position
+        spare = self.uncertainty + self.unplaced() + self._scale.accuracy
+        if self.silent:
+            off = self._reckoned * _SPEED // 100
+            places = [position, position - off, position + off + self._lost_at_an_end]
+            places += [sensor.count] * (sensor.valid and not self._senses_load)
+            spare += self._wander // 1000
+        else:
+            places = [position, sensor.count + sensor.lag]
+            spare += sensor.miss + sensor.noise // 3
+        return min(places) - spare, max(places) + spare
+
+    def angle(self) -> float:
+        scale = self._scale
+        return scale.angle(
+            max(scale.low_counts, min(self.position, scale.high_counts)) if self.silent else self.position
+        )
+
+    def uncertainty_deg(self) -> float:
+        scale, (low, high) = self._scale, self.bounds()
+        here = self.angle()
+        if not scale.absolute or self.silent:
+            low, high = max(low, scale.low_counts - scale.overrun), min(high, scale.high_counts + scale.overrun)
+        return degrees(max(here - scale.angle(low), scale.angle(high) - here))
+
+    def record(self, ahead: int, spare: int) -> dict:
+        """What a restart must know, of a place that far ahead and that much less sure."""
+        scale, uncertainty = self._scale, self.uncertainty
+        position = self.position + ahead
+        if self.known():
+            uncertainty = min(uncertainty + spare, scale.span - 2)
+        if self.silent:
+            position = max(scale.low_counts, min(position, scale.high_counts))
+        record: dict = {
+            "angle_mdeg": round(1000 * degrees(scale.angle(position))),
+            "doubt_mdeg": int(1000.0 * uncertainty / scale.per_deg) + (uncertainty > 0),
+        }
+        if self.silent or self.unplaced():
+            accounts = self.sensor.count - position, position - self.anchor, self._lost_at_an_end
+            record["reckoning"] = accounts + (self._wander, self.silent, self.unplaced())
+        return record
+
+    def restore(self, record: dict, stale_deg: float) -> None:
+        """An absolute sensor's first good reading replaces this."""
+        scale = self._scale
+        position = scale.counts(radians(record["angle_mdeg"] / 1000))
+        # Format 2 first had only the last end of a timed drive, and its way since.
+        side, way = record.get("since_end", (0, 0))
+        reckoning = record.get("reckoning") or (0, side and position - scale.end(side), 0, 30 * way, 0, 0)
+        self._start_from(position + reckoning[0])
+        self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
+        self._lost_at_an_end, self._wander, silent, self.stray = reckoning[2:]
+        self.silent = bool(silent) or not self.sensor.valid
+        if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
+            uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg
+            self.uncertainty = min(scale.about(uncertainty_deg, uncertainty_deg > 0), scale.span - 1)

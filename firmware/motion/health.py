@@ -1,0 +1,74 @@
+"""A drive's fault, and when it may be tried again."""
+
+from firmware import faults
+from firmware.motion import recovery
+from firmware.signals import NEVER
+from shared_math.const import const
+
+# How urgent the goal is.
+TRACKING = const(0)
+PARKING = const(1)
+FOR_SAFETY = const(2)
+IN_A_GALE = const(3)
+
+# The last of each is kept up for ever: ice thaws in the end.
+_WAITS_S = (60, 120, 300, 600, 900, 1200, 1800)
+_SAFETY_WAITS_S = (30, 45, 60, 90, 135, 200, 300, 450, 670, 900)
+_GALE_WAIT_S = const(30)
+_REVERSALS = const(2)
+
+
+class Health:
+    def __init__(self, senses_load: bool, proving_counts: int) -> None:
+        self._senses_load, self._proving_counts = senses_load, proving_counts
+        self.clear()
+
+    def clear(self) -> None:
+        self.fault = self._failed_s = self._tries = self._reversals = self._sound_counts = 0
+
+    def fail(self, fault: int, now_s: int) -> None:
+        # A panel that moves by itself can run backwards with no wire crossed.
+        self._reversals = 0 if fault == faults.DRIFT else self._reversals + (fault == faults.FEEDBACK_REVERSED)
+        self.fault, self._failed_s, self._sound_counts = fault, now_s, 0
+
+    def succeed(self, counts: int) -> None:
+        """A drive that fails again at once must not earn a fresh set of tries."""
+        self.fault = 0
+        self._sound_counts += counts
+        if self._sound_counts > self._proving_counts:
+            self.clear()
+
+    def try_again(self, now_s: int) -> None:
+        self._tries += 1
+        self._failed_s = now_s
+
+    def hasten(self) -> None:
+        """A new goal does not wait out the tries for the last."""
+        self._tries = 0
+
+    def condition(self, silent: bool) -> int:
+        """As the recovery table names it."""
+        fault = self.fault
+        if fault == faults.FEEDBACK_REVERSED:
+            return recovery.REVERSED if self._reversals >= _REVERSALS else recovery.BLOCKED
+        if fault == faults.OVERCURRENT or (fault == faults.STALL and self._senses_load):
+            return recovery.BLOCKED
+        if silent:
+            return (
+                recovery.DEAD
+                if fault == faults.FEEDBACK_LOST
+                else recovery.SILENT
+                if fault == faults.STALL
+                else recovery.TIMED
+            )
+        return recovery.SOUND
+
+    def due_s(self, urgency: int) -> int:
+        if not self.fault or (urgency and self.fault == faults.DRIFT):
+            return 0
+        if not urgency and self.condition(False) == recovery.REVERSED:
+            return NEVER
+        if urgency == IN_A_GALE and self._senses_load and self.fault & (faults.STALL | faults.OVERCURRENT):
+            return self._failed_s + _GALE_WAIT_S
+        waits_s = _SAFETY_WAITS_S if urgency >= FOR_SAFETY else _WAITS_S
+        return self._failed_s + waits_s[min(self._tries, len(waits_s) - 1)]

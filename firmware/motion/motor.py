@@ -1,0 +1,98 @@
+"""One motor: the power that it is given, the current that it draws, and how fast that should turn it. Small ints."""
+
+from firmware.motion.scale import FRICTION
+from firmware.signals import FULL_DUTY
+from shared_math.const import const
+
+RAMP_MS = const(50)
+# Slow enough to meet a hard stop without harm, in a calm and at the most in any wind.
+CREEP_DUTY = const(450)
+_MOST_CREEP = const(540)
+# Thousandths of its speed that a wind of 25 m/s takes, on average: it slows one way much, and hardly helps the other.
+_WIND = const(22)
+_MOST_WIND = const(60)
+_WEAKEST_SUPPLY = const(600)
+# Above the current sensor's zero and its noise.
+_OPEN_CIRCUIT_MA = const(80)
+# By then the motor has stopped, and what the current sensor reads is its own zero.
+_ZERO_AFTER_MS = const(300)
+_LONGEST_OFF_MS = const(60000)
+
+# What the current says of the motor.
+TURNING = const(0)
+NO_CURRENT = const(1)
+HELD = const(2)
+
+
+class Motor:
+    def __init__(self, drive: dict) -> None:
+        self.kind: str = drive["motor"]
+        # A stepper draws the same current turning or stalled.
+        self.senses_load: bool = drive["current_sensor"] and self.kind != "stepper"
+        self.limit_ma = round(1000 * drive["current_limit_a"])
+        self._ramp_ms: int = drive["ramp_ms"]
+        self.power = self.direction = self.off_ms = self.wind_load = self._supply = 0
+        # What the sensor reads with no current, its last reading above that, and the least that is a current.
+        self.zero_ma = self.current_ma = -1
+        self.open_ma = _OPEN_CIRCUIT_MA
+
+    def feel(self, supply: int, wind_cm_s: int) -> None:
+        """`supply` is in thousandths of the rated voltage, and zero where it is not measured."""
+        if self.kind != "stepper":
+            wind_m_s = max(0, wind_cm_s) // 100
+            self._supply, self.wind_load = supply, min(_MOST_WIND, _WIND * wind_m_s * wind_m_s // 625)
+
+    def measure(self, elapsed_ms: int, current_ma: int) -> None:
+        if not self.power and self.off_ms < _LONGEST_OFF_MS:
+            self.off_ms += min(elapsed_ms, _LONGEST_OFF_MS)
+        if current_ma >= 0:
+            if not self.power and (self.zero_ma < 0 or self.off_ms >= _ZERO_AFTER_MS):
+                self._learn_zero(current_ma)
+            current_ma = current_ma - self.zero_ma if current_ma > self.zero_ma else 0
+        self.current_ma = current_ma
+
+    def _learn_zero(self, current_ma: int) -> None:
+        # More than this is no offset: the motor is running by itself.
+        current_ma = min(current_ma, self.limit_ma >> 2)
+        zero_ma = current_ma if self.zero_ma < 0 else self.zero_ma
+        self.zero_ma = (3 * zero_ma + current_ma + 2) >> 2
+        noise_ma = min(abs(current_ma - zero_ma), self.limit_ma >> 5)
+        self.open_ma += (_OPEN_CIRCUIT_MA + 2 * noise_ma - self.open_ma + 4) >> 3
+
+    def load(self) -> int:
+        """With no current to go by, it is taken to be turning."""
+        if not self.senses_load:
+            return TURNING
+        if self.current_ma < self.open_ma:
+            return NO_CURRENT
+        # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
+        effort = self.power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
+        return HELD if self.current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort else TURNING
+
+    def pace(self) -> int:
+        """Thousandths of its speed with no load. A stepper's duty is its speed, whatever the supply or the load."""
+        if self.kind == "stepper":
+            return self.power
+        return max(0, self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - self.wind_load)
+
+    def creep_duty(self, boost: int) -> int:
+        """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""
+        effort = min(_MOST_CREEP, CREEP_DUTY + 4 * self.wind_load) + (0 if self.kind == "stepper" else boost)
+        duty = min(FULL_DUTY, effort * FULL_DUTY // max(self._supply or FULL_DUTY, _WEAKEST_SUPPLY))
+        return self.power if -15 < duty - self.power < 15 else duty
+
+    def drive(self, direction: int, wanted: int, elapsed_ms: int) -> bool:
+        """Ramp towards this power. True once it is there."""
+        step = FULL_DUTY * (elapsed_ms if elapsed_ms < RAMP_MS else RAMP_MS) // self._ramp_ms + 1
+        self.direction, self.off_ms = direction, 0
+        if self.kind == "relay":
+            self.power = wanted and FULL_DUTY
+        elif -step <= wanted - self.power <= step:
+            self.power = wanted
+        else:
+            self.power += step if wanted > self.power else -step
+            return False
+        return True
+
+    def cut(self) -> None:
+        self.power = 0

@@ -1,0 +1,41 @@
+"""What the servo is asked to do, and what came of it. Both are values: nothing changes one once it is made."""
+
+from shared_math.const import const
+
+# Why a move ended. The first four are also the bits of what may stop one.
+AT_END = const(1)  # The switch ahead closed, or an actuator's own cut its current.
+SILENCE = const(2)  # The sensor showed no movement for as long as a sound one could take.
+BACKWARDS = const(4)  # The sensor ran the wrong way.
+HEARD = const(8)  # The sensor showed a movement the right way.
+ARRIVED = const(16)
+BROKEN_OFF = const(32)  # By an order, its time or the motor's heat.
+DROPPED = const(64)  # The deadman timer switched the outputs off.
+SWITCH_BEHIND = const(128)
+STALLED = const(256)
+OVERLOADED = const(512)
+
+BY_SENSOR = const(AT_END | SILENCE | BACKWARDS)
+BY_TIME = const(AT_END | BACKWARDS | HEARD)
+UNFINISHED = const(BROKEN_OFF | DROPPED)
+
+
+class Move:
+    """Places are in counts. It creeps once past `slow_from`. A stall or a switch closing behind it always stops it."""
+
+    def __init__(self, target: int, slow_from: int, stops: int, longest_ms: int) -> None:
+        self.target = target
+        self.slow_from = slow_from
+        self.stops = stops
+        self.longest_ms = longest_ms
+
+
+class Outcome:
+    """`at` is where the power was cut. `sensed` is how far the sensor went, and `reckoned` the model, unsigned."""
+
+    def __init__(self, why: int, at: int, sensed: int, reckoned: int, ran_ms: int, peak_ma: int) -> None:
+        self.why = why
+        self.at = at
+        self.sensed = sensed
+        self.reckoned = reckoned
+        self.ran_ms = ran_ms
+        self.peak_ma = peak_ma

@@ -1,0 +1,117 @@
+"""The actions of the recovery table. Each yields a Move, and is sent its Outcome. A fault ends all but a probe."""
+
+from firmware import faults
+from firmware.motion import move as why
+from firmware.motion.estimator import EVIDENCE
+from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, switch_of
+from shared_math.const import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from firmware.motion.axis import Axis
+    from firmware.motion.move import Move, Outcome
+
+    Sequence = Generator[Move, Outcome, "bool | None"]
+
+# A hard stop lies about 2° beyond its switch, so a switch that is still closed this far back is stuck.
+_FREEING_DEG = 2.3
+_BACK_OFF_DEG = 0.8
+# In tenths of the way: enough for a motor at 60% of the speed that it is taken to have.
+_SURELY = const(17)
+
+
+def go(axis: "Axis", target: int) -> "Sequence":
+    yield axis.move(target)
+
+
+def probe(axis: "Axis", towards: int) -> "Sequence":
+    """Out, and back for as long unless that has shown the drive to be sound or to be held."""
+    estimator = axis.estimator
+    if not estimator.sensor.valid and axis.health.fault == faults.FEEDBACK_LOST:
+        # This sensor will say by itself when it is back.
+        return
+    way = 1 if towards > estimator.position else -1
+    way = -way if axis.switches.acting & switch_of(way) else way
+    # It takes more to show which way a sensor runs than that it runs.
+    size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 3) + (axis.servo.coast_16ths >> 4)
+    out = yield axis.move(estimator.position + way * size, why.BY_TIME | why.SILENCE)
+    if out.why != why.HEARD and out.reckoned:
+        yield axis.move(estimator.position - way * 2 * size, why.AT_END | why.HEARD, out.ran_ms)
+
+
+def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
+    """Until a switch acts, or should have. The end may be `spare` counts nearer or further than it seems."""
+    estimator, scale = axis.estimator, axis.scale
+    by_time, unwired = estimator.silent, axis.drive["limits"] == "builtin" and not axis.motor.senses_load
+    left = max(0, (scale.end(side) - estimator.position) * side) + spare + scale.about(1)
+    if by_time:
+        # With no sensor at all, a jam or a slip may have gone unseen.
+        left = _SURELY * (scale.span if scale.timed else min(left, scale.span)) // 10
+    least = 2 * EVIDENCE * estimator.sensor.resolution
+    while left > 0:
+        outcome = yield axis.move(estimator.position + side * (left + least), spare=spare)
+        if unwired and estimator.silent and not by_time:
+            # The pulses have stopped. That is an actuator's own switch only where one could be.
+            if abs(estimator.sensor.count - scale.end(side)) <= spare + scale.about(4):
+                estimator.take_count(estimator.sensor.count)
+                axis.switches.touch(side, estimator.position)
+                return
+        if outcome.why == why.AT_END:
+            return
+        if estimator.silent != by_time:
+            # That may be the hard stop behind a dead switch.
+            axis.homing.avoid(side * estimator.silent)
+            return
+        left -= outcome.reckoned if by_time else outcome.sensed * side
+    axis.run_out(side)
+
+
+def test_switch(axis: "Axis") -> "Sequence":
+    """The second touch is what is believed. A glitch on the cable or a switch stuck shut cannot give one."""
+    estimator, switches, scale = axis.estimator, axis.switches, axis.scale
+    side, wired = switches.touched, axis.drive["limits"] == "switches"
+    least = 2 * EVIDENCE * estimator.sensor.resolution * (not wired)
+    step = max(6, least, scale.near(scale.end(side), _BACK_OFF_DEG))
+    if switches.crossing == CLOSED_BEHIND:
+        # With a crossed motor, backing off would go deeper.
+        yield axis.move(estimator.position + side * step, why.BY_SENSOR & ~why.AT_END, creep=True)
+        if not switches.acting:
+            switches.tested(OPENED_AGAIN)
+            return
+        switches.retraced()
+    freeing = scale.near(scale.end(side), _FREEING_DEG)
+    while switches.acting & switch_of(side) or not (
+        wired or (switches.touched_at - estimator.position) * side > step // 2
+    ):
+        left = freeing - (switches.touched_at - estimator.position) * side
+        if wired and left <= 0:
+            switches.distrust(switches.stuck | switch_of(side))
+            switches.tested()
+            return
+        outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
+        if not wired and (outcome.why == why.AT_END or (estimator.silent and not axis.motor.senses_load)):
+            # Neither way moves it, so that was a fuse, a jam or a dead sensor, and no end.
+            switches.tested()
+            axis.fail(faults.STALL)
+            return
+    return (yield from _touch_again(axis, side, switches.touched_at + side * 2 * step))
+
+
+def _touch_again(axis: "Axis", side: int, target: int) -> "Sequence":
+    estimator, wired = axis.estimator, axis.drive["limits"] == "switches"
+    outcome = yield axis.move(target, creep=wired)
+    while outcome.why & why.UNFINISHED and (target - estimator.position) * side > 0:
+        outcome = yield axis.move(target, creep=wired)
+    if outcome.why == why.AT_END:
+        axis.found(side, outcome.at)
+        return True
+    if estimator.silent and not (wired or axis.motor.senses_load):
+        estimator.take_count(estimator.sensor.count)
+        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.about(0.4, 6):
+            axis.found(side, estimator.position)
+            return True
+        axis.switches.tested()
+    elif outcome.why == why.ARRIVED:
+        axis.switches.tested()
