@@ -114,7 +114,7 @@ class Bench:
                 axis.servo.tick = meter.TickMeter(axis.servo, self._totals).tick  # type: ignore[method-assign]
 
     def step(self, readings: list[int], look: bool) -> "list | None":
-        """The wait, the duties, the state and each axis's believed and target angle; None if a write was torn.
+        """The wait, the duties, the state, the faults and each axis's `angles_deg`; None if a write was torn.
 
         The angles come only when asked for, or when the state has changed.
         """
@@ -130,7 +130,7 @@ class Bench:
         view = None
         if look or controller.state != before:
             view = [angles_deg(controller, index) for index in range(len(controller.axes))]
-        return [wait_ms, controller.duties, controller.state, view]
+        return [wait_ms, controller.duties, controller.state, controller.faults, view]
 
     def command(self, line: str) -> list:
         """The console's reply, and the time that the controller wants its clock set to, if any.

@@ -1,5 +1,6 @@
 """The report of a simulation."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,16 @@ def details(outcome: Outcome, figures: dict[str, Any]) -> Pairs:
         ("Lost to needless stows", f"{figures['needless_stow_kwh_m2']:.3f} kWh/m²", figures["needless_stow_s"]),
         *((f"Known limit: {limit['name']}", _lasting(limit["seconds"]), True) for limit in figures["known_limits"]),
     ]
-    return [(name, value) for name, value, shown in pairs if shown]
+    return [(name, value) for name, value, shown in pairs if shown] + _faults(figures["faults"])
+
+
+def _faults(raised: list[dict[str, str]]) -> Pairs:
+    """Each kind once."""
+    counts, firsts = Counter(fault["name"] for fault in raised), {fault["name"]: fault for fault in reversed(raised)}
+    return [
+        (f"Fault: {name}", f"{f'{count} times from' if count > 1 else 'At'} {firsts[name]['time']}. {firsts[name]['advice']}")
+        for name, count in counts.items()
+    ]
 
 
 def write_report(outcome: Outcome, figures: dict[str, Any], weather_label: str, path: Path) -> None:

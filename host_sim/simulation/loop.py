@@ -58,7 +58,7 @@ class Simulation:
         self._due_ms = self._minute_ms = self._change_ms = self._switched_ms = 0
         # When the controller was last stepped, and how long after that the deadman timer dropped its outputs.
         self._stepped_ms = self._dropped_ms = 0
-        self._running = False
+        self._running, self._faults = False, 0
         self._wraps_ms: list[int] = []
         for event in events:
             self.schedule(event)
@@ -204,12 +204,15 @@ class Simulation:
         if result is None:
             self._go_dark(new_minute)
             return
-        wait_ms, duties, state, view = result
+        wait_ms, duties, state, faults, view = result
         self._stepped_ms, self._due_ms = plant.now_ms, plant.now_ms + wait_ms
         if plant.drive(duties):
             self._switched_ms = plant.now_ms
             if self.trace:
                 self.trace.add_turn(plant)
+        if faults != self._faults and self.trace:
+            self.trace.add_faults(plant, faults & ~self._faults)
+        self._faults = faults
         if view is not None:
             self._check_beliefs(view)
             self.state = states.ROWS[state][0] if state else "starting"

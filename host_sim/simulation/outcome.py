@@ -63,6 +63,7 @@ class Outcome:
                 {"time": utc_text(found.time_s), "kind": found.kind, "message": found.message}
                 for found in self.simulation.plant.violations
             ],
+            "faults": list(self.trace.faults),
             "exposed_s": round(exposed_s[EXPOSURE_DEG[0]], 1),
             "exposed_beyond_s": {str(least_deg): round(exposed_s[least_deg], 1) for least_deg in EXPOSURE_DEG[1:]},
             "needless_stow_s": 60 * int((self.needless & daylight).sum()),

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware import advice
 from host_sim.plant.plant import Plant
+from host_sim.times import utc_text
 
 POWER_OFF = "power_off"
 _PER_AXIS = ("target_deg", "true_deg", "believed_deg")
@@ -18,10 +20,14 @@ class Trace:
     def __init__(self, axes: int) -> None:
         self._axes = axes
         angles = [prefix + name for prefix in ("", "tilt_")[:axes] for name in _PER_AXIS]
-        self._names = ["time_s", "on_minute", "wind_m_s", "motor_on_s", *angles]
+        self._uncertainties = ["doubt_deg", "tilt_doubt_deg"][:axes]
+        self._names = ["time_s", "on_minute", "wind_m_s", "motor_on_s", *angles, *self._uncertainties]
+        self._tilt_angles = angles[len(_PER_AXIS) :]
         self._rows = array("d")
         self._turns = array("d")
         self.states: list[str] = []
+        # Each time that the controller raised a fault or a warning: its name, the time and what to check.
+        self.faults: list[dict[str, str]] = []
 
     def add(self, plant: Plant, state: str, view: Sequence[Sequence[float | None]], on_minute: bool) -> None:
         row = [plant.start_s + plant.now_ms / 1000, on_minute, plant.wind_m_s, 0.0]
@@ -33,8 +39,13 @@ class Trace:
                 axis.train.angle_deg(),
                 math.nan if believed_deg is None else believed_deg,
             )
+        row += [math.nan if angles[2] is None else angles[2] for angles in view]
         self._rows.extend(row)
         self.states.append(state)
+
+    def add_faults(self, plant: Plant, codes: int) -> None:
+        time = utc_text(plant.start_s + plant.now_ms / 1000)
+        self.faults += [{"name": fault["name"], "time": time} | fault for fault in advice.described(codes)]
 
     def add_turn(self, plant: Plant) -> None:
         self._turns.append(plant.start_s + plant.now_ms / 1000)
@@ -57,7 +68,7 @@ class Trace:
         return table[0], table[1:]
 
     def write_csv(self, path: Path) -> None:
-        names = [*_PER_AXIS, *self._names[7:], "wind_m_s"]
+        names = [*_PER_AXIS, *self._tilt_angles, "wind_m_s", *self._uncertainties]
         times = np.datetime_as_string(np.floor(self.column("time_s")).astype("datetime64[s]"), timezone="UTC")
         columns = [self.column(name).tolist() for name in names]
         line = "%s,%s" + ",%.3f" * len(names) + "\n"

@@ -6,6 +6,7 @@ What it believes is asked over its USB console, as an owner would, so that is kn
 from collections.abc import Callable
 from typing import Any
 
+from firmware import faults
 from firmware.bench.bench import Bench
 from firmware.control import states
 from host_sim.config import Settings
@@ -28,6 +29,7 @@ _MOVING_MS, _RESTING_MS = 10, 50
 _ASK_EVERY_MS = 10_000
 _PATIENCE_MS = 30_000
 _STATES = {row[0]: state for state, row in states.ROWS.items()}
+_FAULTS = {name: 1 << bit for bit, name in enumerate(faults.named(-1))}
 
 
 class WiredTarget(Target):
@@ -101,7 +103,7 @@ class WiredTarget(Target):
         moving = any(duties) or any(axis.train.speed for axis in plant.axes)
         view = self._view() if look or self._state != self._shown else None
         self._shown = self._state
-        return [_MOVING_MS if moving else _RESTING_MS, duties, self._state, view]
+        return [_MOVING_MS if moving else _RESTING_MS, duties, self._state, self._faults(), view]
 
     def _listen(self) -> None:
         now_ms, answer = self._plant.now_ms, self._console.answer()
@@ -124,6 +126,9 @@ class WiredTarget(Target):
             self._console.ask("console", f"time {utc_text(plant.start_s + plant.now_ms / 1000)}")
         if status["time"] and plant.clock_error_s is None:
             plant.set_clock(*divmod(int(unix_s(status["time"], "its time")) - EPOCH_2000_S, 86400))
+
+    def _faults(self) -> int:
+        return sum(_FAULTS.get(fault["name"], 0) for fault in self._status["faults"]) if self._status else 0
 
     def _view(self) -> list[tuple[float | None, ...]]:
         if not self._status:

@@ -55,7 +55,7 @@ class PinTarget(Target):
             self._wakes_ms = self._now_ms + self.chip.slept_ms
         self._switches = readings[signals.LIMITS]
         view = [angles_deg(controller, 0)] if look or controller.state != before else None
-        return [min(max(1, self.chip.slept_ms), _LOOK_MS), [self._duty()], controller.state, view]
+        return [min(max(1, self.chip.slept_ms), _LOOK_MS), [self._duty()], controller.state, controller.faults, view]
 
     def _sense(self, readings):
         chip, pins, sensors = self.chip, self._pins, self._settings["sensors"]
