@@ -65,6 +65,8 @@ def _status(controller: "Controller", form: str = "") -> str:
         lines.append("Set %s to %g on %s." % (hand_set["key"], hand_set["next_value"], hand_set["due"]))
     keys = ("angle_deg", "target_deg", "wind_m_s", "ghi_w_m2", "battery_v", "time")
     readings = ["%s=%s" % (key, report[key]) for key in keys if report[key] is not None]
+    for prefix, axis in zip(("", "tilt_"), report["axes"]):
+        readings += ["%sdoubt_deg=%s" % (prefix, axis["doubt_deg"])] * (axis["doubt_deg"] is not None)
     return "\n".join(lines + [" ".join(["ok", report["state"]] + readings)])
 
 

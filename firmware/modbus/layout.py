@@ -13,6 +13,8 @@ END = const(40142)
 
 # Apart from SunSpec's chain of models, so that its end marker stays where it is.
 ALBEDO = const(40160)
+# Two registers, one for each axis.
+UNCERTAINTY = const(40162)
 VENDOR_MODEL = const(64601)
 
 # The vendor block, from its start. These can be written.

@@ -70,6 +70,8 @@ class Registers:
     def read(self, address: int, count: int) -> bytes:
         if address == layout.ALBEDO and count == 1:
             return pack(">H", round(1000 * self._controller.aiming.albedo))
+        if layout.UNCERTAINTY <= address <= layout.UNCERTAINTY + 2 - count:
+            return vendor.uncertainties(self._controller)[2 * (address - layout.UNCERTAINTY) :][: 2 * count]
         if address < BASE or address + count > END:
             raise IndexError
         data = b""
@@ -112,7 +114,7 @@ class Registers:
         controller, alarms = self._controller, 0
         action = states.ROWS[controller.mode][1] if controller.mode else states.OFF
         allowed_deg = _AT_SET_POINT_DEG + LONGEST_STEP_DEG * (action == states.FOLLOW)
-        for index, (angle_deg, target_deg) in enumerate(pairs):
+        for index, (angle_deg, target_deg, _) in enumerate(pairs):
             fault = controller.axes[index].fault
             away = angle_deg is None or (target_deg is not None and abs(angle_deg - target_deg) > allowed_deg)
             alarms |= bool(fault or away or action == states.OFF)

@@ -91,7 +91,13 @@ class Bus:
             "ghi_w_m2": _scaled(ghi, 1),
             "battery_v": _scaled(battery, 100),
             "faults": advice.described(codes),
+            "doubt_deg": self._uncertainty_deg(address),
         }
+
+    def _uncertainty_deg(self, address: int) -> float | None:
+        """An earlier firmware has no such register."""
+        response = self._client.read_holding_registers(layout.UNCERTAINTY, count=1, device_id=address)
+        return None if response.isError() else _scaled(response.registers[0], 100)
 
 
 def _checked(response: Any) -> list[int]:

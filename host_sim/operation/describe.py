@@ -29,7 +29,12 @@ def _axis_text(axis: dict[str, Any]) -> str:
     notes += ["direction unproven"] * (not axis.get("direction_proven", True))
     notes += ["stopped until sunslew clear"] * axis["needs_clear"]
     notes += [f"next try in {axis['retry_in_s']} s"] * bool(axis["retry_in_s"])
-    return f"{_value(axis, 'angle_deg', '°')} ({', '.join(notes)})"
+    return f"{_angle_text(axis)} ({', '.join(notes)})"
+
+
+def _angle_text(axis: dict[str, Any]) -> str:
+    """With its uncertainty, where the controller gives one."""
+    return _value(axis, "angle_deg", "°") + f" ± {_value(axis, 'doubt_deg', '°')}" * (axis.get("doubt_deg") is not None)
 
 
 def _hand_set_text(hand_set: dict[str, Any]) -> str:
@@ -44,7 +49,7 @@ BUS_HEADINGS = ("Address", "State", "Angle", "Target", "Wind", "Faults")
 
 
 def bus_row(status: dict[str, Any]) -> tuple[object, ...]:
-    angles = [_value(status, key, "°") for key in ("angle_deg", "target_deg")]
+    angles = _angle_text(status), _value(status, "target_deg", "°")
     faults = ", ".join(fault["name"] for fault in status.get("faults", ()))
     return (
         status["address"],
