@@ -49,7 +49,8 @@ class TickMeter:
             took_us = _elapsed_us(_now_us(), start_us)
         except MemoryError:
             totals[3] += 1
-            wait_ms = took_us = 0
+            # Not at once, or a tick that always allocates would stop time.
+            wait_ms, took_us = 10, 0
         finally:
             if _MICROPYTHON:
                 heap_unlock()

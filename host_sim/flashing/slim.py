@@ -29,7 +29,16 @@ def slimmed(sources: dict[str, str]) -> dict[str, str]:
     shorten_classes(trees)
     shorten(trees)
     shorten_members(trees)
-    return {name: ast.unparse(tree) for name, tree in trees.items()}
+    return {name: _source(tree) for name, tree in trees.items()}
+
+
+def _source(tree: ast.Module) -> str:
+    """MicroPython builds no tuple for `a, b = c, d`, but does for the brackets that `ast.unparse` would add."""
+    for node in ast.walk(tree):
+        match node:
+            case ast.Assign([ast.Tuple()], ast.Tuple([_, _, *_] as values)):
+                node.value = ast.Name(", ".join(map(ast.unparse, values)))
+    return ast.unparse(tree)
 
 
 def _imported(tree: ast.Module) -> set[str]:
