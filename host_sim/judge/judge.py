@@ -166,7 +166,10 @@ class Judge:
         record = light.Record(table[0] > 0, table[1], table[2::2], table[3::2])
         fair_deg = light.fair_angles(built, scene, ideal_deg)
         search_s = max(motor.search_s for motor in self._motors)
-        found = light.parked(scene, record, fair_deg) + light.off_target(built, scene, record, fair_deg, search_s)
+        turn = self._motors[0]
+        unwinding_s = turn.lasting_s(turn.promise().pace * turn.crossing_s, turn.axis.run_limit_s / 2)
+        found = light.parked(scene, record, fair_deg)
+        found += light.off_target(built, scene, record, fair_deg, search_s, unwinding_s)
         kept = [violation for violation in violations if violation.kind not in light.KINDS]
         violations[:] = sorted(kept + found, key=lambda violation: violation.time_s)
         return light.needless(stowed, record, fair_deg)

@@ -61,12 +61,19 @@ def parked(scene: Scene, record: Record, fair_deg: list[Array]) -> list[Violatio
     ]
 
 
+def _near_a_leap(scene: Scene, fair_deg: list[Array], within_s: float) -> Minutes:
+    """Where the sun passes the gap in a platform's travel, its angle leaps a turn, which no motor can follow."""
+    leaps_s = scene.times_s[1:][np.abs(np.diff(fair_deg[-1][0])) > 180]
+    return np.abs(scene.times_s[:, None] - leaps_s).min(axis=1, initial=np.inf) < within_s
+
+
 def off_target(
-    built: Settings, scene: Scene, record: Record, fair_deg: list[Array], search_s: float
+    built: Settings, scene: Scene, record: Record, fair_deg: list[Array], search_s: float, unwinding_s: float
 ) -> list[Violation]:
     """Each spell must be near its angle on the whole, and get the light of a panel that is just within its bounds."""
     sunny = np.convolve((scene.dni > _SUNNY_W_M2) & (scene.clearance_deg > 3), np.ones(_STEADY_MIN))
-    minutes = np.flatnonzero((sunny[: len(scene.times_s)] == _STEADY_MIN) & (record.free_s > NEEDLESS_S + search_s))
+    free = (record.free_s > NEEDLESS_S + search_s) & ~_near_a_leap(scene, fair_deg, unwinding_s)
+    minutes = np.flatnonzero((sunny[: len(scene.times_s)] == _STEADY_MIN) & free)
     spells = minutes[: len(minutes) // _SPELL_MIN * _SPELL_MIN].reshape(-1, _SPELL_MIN)
     if not spells.size:
         return []
