@@ -85,6 +85,9 @@ class Unsensed:
             self.ends += 1
             if shown:
                 self._reach_an_end()
+            if shown and feedback.timed and not self.senses_load:
+                # Its own switch stops it wherever it has slipped to beyond that, and nothing shows how far that is.
+                self._recent = max(train.low_switch - train.output, train.output - train.high_switch, 0.0)
 
     def _expected_per_s(self, effort: float, way: int) -> float:
         told_per_s = self._told_per_s * (self._told["down_speed_percent"] / 100 if way < 0 else 1)
