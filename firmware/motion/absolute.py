@@ -11,7 +11,7 @@ _MOST_SAMPLES = const(32)
 # One sample may be spoilt by a knock or a wrong bit, but not so many in a row.
 _SPOILT = const(4)
 # One that is far from the mean is left out, until so many more have agreed with it.
-_AGREEING = const(2)
+_AGREEING = const(4)
 _SOON_MS = const(100)
 _SHAKEN_MS = const(1000)
 _IDLE_MS = const(60000)
@@ -25,7 +25,9 @@ class Absolute:
         self._tenth = scale.about(0.1)
         self.accept_any(False)
         self.valid = False
-        self.count = self.lag = self.miss = self._spoilt = 0
+        self.count = self.lag = self._spoilt = 0
+        # How far the last few samples were from the mean, beyond what noise explains.
+        self._miss = 0
         # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
         self.noise = 0
         # In sixteenths of a count.
@@ -38,6 +40,10 @@ class Absolute:
     def accept_any(self, any_reading: bool) -> None:
         """While calibrating, the ends are not known. Otherwise it allows for a hard stop and the worst offset."""
         self._beyond = COUNTS_MASK if any_reading else 100 * self._tenth
+
+    def error(self) -> int:
+        """How far the mean may be out."""
+        return self._miss + self.noise // 3 + self.noise // max(1, self._taken) + abs(self.lag) // 2
 
     def shift(self, counts: int) -> None:
         pass
@@ -55,31 +61,31 @@ class Absolute:
         if self.valid:
             self._smooth(sample, abs(sample - self._last - reckoned))
         else:
-            self.miss = abs(sample - self._last)
-            self._start_from(sample)
+            self._start_from(sample, abs(sample - self._last))
         self._last = sample
         self.count, self.lag = (self._mean + 8) >> 4, (self._lag + 8) >> 4
         noisy = self.noise > 3 * self._tenth
-        unsettled = self.miss > self._tenth or abs(self.lag) > self._tenth or (noisy and (direction or self._taken < 4))
+        unsettled = (
+            self._miss > self._tenth or abs(self.lag) > self._tenth or (noisy and (direction or self._taken < 4))
+        )
         self.due_ms = _SOON_MS if unsettled else _SHAKEN_MS if self.noise > 10 * self._tenth else _IDLE_MS
         return 0
 
-    def _start_from(self, sample: int) -> None:
-        self.valid, self._mean, self._taken = True, 16 * sample, 1
+    def _start_from(self, sample: int, leap: int) -> None:
+        self.valid, self._mean, self._taken, self._miss = True, 16 * sample, 1, min(leap, 100 * self._tenth)
         self._lag = self._far = 0
 
     def _smooth(self, sample: int, change: int) -> None:
         noise, degree = self.noise, 10 * self._tenth
         off, gate = abs(sample - ((self._mean + self._lag) >> 4)), 2 * noise + degree
-        # How far the sample is off, beyond what noise explains.
-        self.miss = max(0, off - gate + degree // 2)
+        self._miss = max(self._miss * 7 >> 3, off - gate + degree // 2)
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
             self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)
             self._mean += (16 * sample - self._mean + samples // 2) // samples
             self._lag -= (self._lag + samples // 2) // samples
         elif self._far == _AGREEING:
-            self._start_from(sample)
+            self._start_from(sample, off)
         rise = 16 * min(change, gate) - self._noise
         self._noise += rise >> 2 if rise > 0 else rise >> 5
         noise = self.noise = self._noise >> 4

@@ -14,7 +14,7 @@ class Counter:
     """One channel of pulses or two. With no sensor at all, it is never valid."""
 
     # It needs no smoothing, so it neither lags nor asks for more readings, and every count at rest is a movement.
-    lag = noise = miss = 0
+    lag = noise = 0
     hold = 1
     due_ms = 60000
 
@@ -38,6 +38,9 @@ class Counter:
         self._last = raw
         self.count += (self._sign or direction) * edges
         return 0 if self._sign or direction else edges
+
+    def error(self) -> int:
+        return 0
 
     def shift(self, counts: int) -> None:
         self.count += counts

@@ -158,7 +158,7 @@ class Estimator:
             spare += self._wander // 1000
         else:
             places = [position, sensor.count + sensor.lag]
-            spare += sensor.miss + sensor.noise // 3
+            spare += sensor.error()
         return min(places) - spare, max(places) + spare
 
     def angle(self) -> float:
