@@ -41,6 +41,7 @@ def _axis(axis: "Axis") -> dict:
     sensor = axis.estimator.sensor
     report = {key: axis.drive[key] for key in ("motor", "feedback", "limits", "current_sensor", "current_limit_a")}
     report["closed"] = axis.switches.closed
+    report["end"] = "high" if axis.switches.could_be_at(1) else "low" if axis.switches.could_be_at(-1) else ""
     report["readable"] = sensor.valid or axis.scale.timed
     report["counts"] = (axis.estimator.position if axis.scale.timed else sensor.count) + axis.estimator.unplaced()
     report["zero_a"] = axis.motor.zero_ma / 1000

@@ -33,7 +33,8 @@ class Calibration:
         # The step that is still to begin, and the side of the end that the last one reached.
         self._step: Sequence | None = None
         self._at_side = 0
-        self._last = why.Outcome(why.ARRIVED, 0, 0, 0, 0, 0)
+        # The degrees that a millisecond of the last jog should make.
+        self._pace = 0.0
         self._working = self._done = self._begun = False
         self._heard = True
         self._abandoned_s = 0
@@ -44,7 +45,7 @@ class Calibration:
         return bool(self._working or self._step or self._pending or not self._begun)
 
     def report(self) -> dict:
-        axis = self._axis
+        axis, last = self._axis, self._axis.outcome
         return {
             "busy": self.busy(),
             "error": self.error,
@@ -54,9 +55,9 @@ class Calibration:
             "signed": axis.scale.signed,
             "feedback": axis.drive["feedback"],
             # How far the sensor went in the last jog, in the degrees that the present scale makes of it.
-            "jogged_deg": (self._last.reckoned if axis.scale.timed else self._last.sensed) / axis.scale.per_deg,
-            "timed_deg": self._last.reckoned / axis.scale.per_deg,
-            "peak_a": self._last.peak_ma / 1000,
+            "jogged_deg": (last.reckoned if axis.scale.timed else last.sensed) / axis.scale.per_deg,
+            "timed_deg": last.ran_ms * self._pace,
+            "peak_a": last.peak_ma / 1000,
         }
 
     def _take_command(self) -> None:
@@ -77,8 +78,9 @@ class Calibration:
         creep, position = creep and axis.motor.kind != "relay", axis.estimator.position
         far = position + (8 * size if size_deg > 0 else -8 * size)
         # Milliseconds for a count in 16 s, at a loaded creep and at full speed.
-        long_ms = min(BURST_MS, (45000 if creep else 17500) * size // axis.scale.rate)
-        self._last = yield why.Move(far, position if creep else far, why.AT_END, long_ms)
+        long_ms = (45000 if creep else 17500) * size // axis.scale.rate
+        self._pace = abs(size_deg) / long_ms
+        yield why.Move(far, position if creep else far, why.AT_END, min(BURST_MS, long_ms))
 
     def reverse(self, part: str) -> None:
         if part not in ("motor", "feedback"):
@@ -171,7 +173,7 @@ class Calibration:
 
     def _end_step(self) -> None:
         axis, self._working = self._axis, False
-        fault = axis.health.fault or faults.LIMIT_STUCK * (self._last.why == why.SWITCH_BEHIND)
+        fault = axis.health.fault or faults.LIMIT_STUCK * (axis.outcome.why == why.SWITCH_BEHIND)
         if fault:
             self.error = advice.described(fault)[0]["advice"]
         axis.clear()

@@ -8,7 +8,7 @@ from firmware.motion.health import FOR_SAFETY, TRACKING, Health
 from firmware.motion.heat import Heat
 from firmware.motion.homing import Homing
 from firmware.motion.motor import Motor
-from firmware.motion.move import Move
+from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
 from firmware.motion.servo import BURST_MS, Servo
 from firmware.motion.switches import CROSSED, Switches
@@ -17,7 +17,6 @@ from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.motion.move import Outcome
     from firmware.motion.sequences import Sequence
 
 _FAULT_OF = {
@@ -48,6 +47,7 @@ class Axis:
         # Since solar midnight, or since start-up.
         self.starts = self._now_s = 0
         self.urgency = TRACKING
+        self.outcome = Outcome(why.ARRIVED, 0, 0, 0, 0, 0)
         self.rescale(calibration)
         self.heat = Heat(drive, self.scale.travel_s)
         self.servo = Servo(self)
@@ -163,8 +163,9 @@ class Axis:
         """At rest: take in how the last move ended and what has happened since. True if there is news to record."""
         health, switches = self.health, self.switches
         self._now_s, news = now_s, self.servo.move is not None
-        if news:
-            self._review_move(self.servo.move.target, self.servo.finish())  # type: ignore[union-attr]
+        if self.servo.move:
+            target, self.outcome = self.servo.move.target, self.servo.finish()
+            self._review_move(target, self.outcome)
         if calibrating:
             return news
         if self.homing.has_drifted():

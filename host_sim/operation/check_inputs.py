@@ -113,6 +113,8 @@ def _check_axis(findings: Findings, index: int, axis: Report, drive: Report) -> 
     for end, bit in ENDS.items() if drive["limits"] == "switches" else ():
         both = drive["closed"] == sum(ENDS.values())
         wrong = drive["closed"] & bit and (both or "limit_stuck" in axis["faults"])
+        # With one switch stuck, the controller finds its place at the other, and may still be on it.
+        wrong = wrong and not (both and axis["trusted"] and drive.get("end") == end)
         findings.add(f"{prefix}limit_{end}", (f"{prefix}limit_{end}",), stuck_switch(axis) if wrong else None)
     if drive["current_sensor"]:
         offset = drive["zero_a"] > _MOST_OFFSET * drive["current_limit_a"]
