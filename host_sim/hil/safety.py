@@ -75,6 +75,11 @@ def _drive_fault(settings: Settings, target: Target, kind: str, names: tuple[str
     check(set(names) & set(rig.faults()), f"The status names {rig.faults()}, and not {names[0]}.")
     powered_s = rig.axis.on_s
     rig.until_state("manual_stow")
+    # A position that the fault has left uncertain is found again once no stow is owed.
+    rig.run(100)
+    rig.happen("command", "resume")
+    rig.until(lambda: rig.state == "tracking" and not rig.axis.duty, "The return to tracking")
+    rig.happen("command", "stow")
     rig.until_at(_shelters_deg(settings))
     return f"motor off after {powered_s:.1f} s; afterwards right to {rig.belief_error_deg():.2f}°"
 

@@ -13,9 +13,10 @@ from host_sim.targets import EMULATED
 from host_sim.targets.base import Target
 from host_sim.weather import clear_sky
 
-# What a fixed step of the usual size leaves. A priced one may leave more, where it keeps this share of the light.
+# What a fixed step of the usual size leaves. One that is sized by the light may leave more, if it keeps the first of
+# these shares at every moment, and the second on the whole.
 _POINTING_DEG = 1.5
-_PRICED_SHARE = 0.99
+_LEAST_SHARE, _MEAN_SHARE = 0.99, 0.997
 
 
 def _with_schedule(settings: Settings, times_s: np.ndarray) -> Settings:
@@ -71,8 +72,9 @@ def _follow(rig: Rig, minutes: int) -> tuple[float, float]:
     )
     check(error_deg <= allowed_deg, f"The panel was {error_deg:.2f}° from the reference's angle.")
     if not rig.settings["tracking"]["deadband_deg"]:
-        share = min((share for off_deg, _, share in samples if off_deg > _POINTING_DEG), default=1)
-        check(share >= _PRICED_SHARE, f"A step left the panel with {share:.1%} of the reference's light.")
+        shares = [share if off_deg > _POINTING_DEG else 1 for off_deg, _, share in samples]
+        check(min(shares) >= _LEAST_SHARE, f"A step left the panel with {min(shares):.1%} of the reference's light.")
+        check(np.mean(shares) >= _MEAN_SHARE, f"The panel got {np.mean(shares):.2%} of the reference's light.")
     return error_deg, shaded
 
 

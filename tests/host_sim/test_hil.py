@@ -13,6 +13,7 @@ import pytest
 
 from firmware.bench.bench import Bench
 from firmware.console.link import Link
+from firmware.control.planner import Planner
 from firmware.motion.servo import Servo
 from host_sim.config import default_settings, load_settings
 from host_sim.errors import SunslewError
@@ -94,6 +95,12 @@ def test_a_broken_controller_fails(sunslew, tmp_path, monkeypatch):
     status, out, err = sunslew("hil", "--junit", "hil.xml")
     assert status == 1 and "wind_stow" in err and "4 failed" in out
     assert len(list(ElementTree.parse(tmp_path / "hil.xml").iter("failure"))) == 4
+
+
+def test_a_panel_that_lags_within_the_longest_step_fails_by_its_light(monkeypatch):
+    monkeypatch.setattr(Planner, "goal", lambda planner, index, _, now_s: planner.ideal(index, now_s) - 0.09)
+    (result,) = run_suite(tracker(), LocalTarget(), ["tracking"]).results
+    assert result.outcome == "failed" and "of the reference's light" in result.detail
 
 
 def test_wrong_mathematics_fails(monkeypatch):
