@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from firmware.storage.memory import LOG_ENTRIES
 from tests.standins.broker import PASSWORD, USER, Broker
 from tests.standins.caller import Callers
 from tests.standins.wired import START_S, running
@@ -49,8 +50,10 @@ def state_seen(client):
 
 def fill_the_log(run):
     """It is part of the heap."""
-    for _ in range(25):
-        assert [run.simulation.command(line) for line in ("stop", "clear")]
+    for _ in range(LOG_ENTRIES // 2):
+        assert [run.simulation.command(line) for line in ("stop", "unlock")] == ["ok", "ok"]
+    *entries, ending = run.simulation.command("log").splitlines()
+    assert (len(entries), ending) == (LOG_ENTRIES, "ok")
 
 
 def serves_tcp_past_silent_and_flooding_clients(run, callers):
