@@ -8,9 +8,12 @@ import threading
 import time
 from pathlib import Path
 
+import numpy as np
+
 from firmware.bench.files import RamFiles
 from firmware.control.controller import Controller
 from firmware.signals import SECOND, WIND_CM_S, blank_readings
+from host_sim import reference
 from host_sim.config import validate
 from host_sim.plant.scenario import Scenario, event
 from host_sim.serving.farm import open_farm
@@ -25,6 +28,8 @@ from tools.trials import clear_sky_run
 ROOT = Path(__file__).parent.parent
 ROWS = {"width_m": 2.4, "pitch_m": 6}
 FIXED_STEPS = {"deadband_deg": 0.8}
+# Of the light at the best angle: what the default steps must get under a clear sky.
+CLEAR_SHARE = 0.997
 MIDSUMMER = datetime.date(2026, 6, 21)
 MIDNIGHT_S = solar_midnight_s(MIDSUMMER, 0)
 
@@ -66,6 +71,17 @@ class Day:
     @property
     def angle_deg(self):
         return self.axis.train.angle_deg()
+
+    @property
+    def light_share(self):
+        settings = self.settings
+        scene = reference.scene_at(settings, clear_sky(settings), np.array([MIDNIGHT_S + self.plant.now_ms / 1000]))
+        poses_deg = (
+            np.array([[axis.train.angle_deg()] for axis in self.plant.axes]),
+            reference.ideal_angles(settings, scene),
+        )
+        got, best = (reference.useful_light(settings, scene, pose_deg)[0] for pose_deg in poses_deg)
+        return got / best
 
     @property
     def state(self):

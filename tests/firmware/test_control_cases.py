@@ -11,7 +11,7 @@ from host_sim.simulation.run import simulate
 from host_sim.targets import open_target
 from host_sim.times import unix_s
 from host_sim.weather import clear_sky
-from tests.support import FIXED_STEPS, ROOT, tracker
+from tests.support import CLEAR_SHARE, ROOT, tracker
 
 DUAL = {"kind": "dual_axis"}
 ACTUATOR = {"kind": "linear", "limits": "builtin"}
@@ -81,16 +81,13 @@ def test_it_stows_past_a_switch_that_is_stuck(run):
 
 
 def test_it_tracks_again_after_a_frozen_night(run):
-    day = run("frozen-night", "2026-01-10T15:50", 1140, tracking=FIXED_STEPS)
+    day = run("frozen-night", "2026-01-10T15:50", 1140)
     assert day.states("2026-01-11T10:45") == {"tracking"} and day.axis.stalled_starts < 50
-    assert day.angle_deg[-1] == pytest.approx(day.outcome.ideal_deg[0, -1], abs=2)
+    assert day.outcome.poa_w_m2[-1] > CLEAR_SHARE * day.outcome.reference_w_m2[-1]
 
 
 def test_a_button_clears_a_fault(run):
-    left, tapped = (
-        run("button-clears-a-fault", "09:55", 140, without=without, tracking=FIXED_STEPS)
-        for without in ("button", None)
-    )
+    left, tapped = (run("button-clears-a-fault", "09:55", 140, without=without) for without in ("button", None))
     assert left.states("12:02", "12:15") == {"fault"}
     assert tapped.states("12:12") == {"tracking"} and "manual" not in tapped.log
 
@@ -182,7 +179,7 @@ def test_an_order_from_the_console_outlasts_a_tap_and_the_dawn(run, order, state
 # At 10° N the sun rises 114° from the south, dips to 109°, and passes due north: 152° in all, or 494° if it is unwound.
 @pytest.mark.parametrize(("travel", "most_deg"), [({"min_deg": -120, "max_deg": 270}, 190), ({}, 360)])
 def test_a_tropical_noon_takes_no_full_turn(run, travel, most_deg):
-    day = run("tropics", "06:00", 720, site={"latitude": 10, "longitude": 0}, mount=DUAL | travel, tracking=FIXED_STEPS)
+    day = run("tropics", "06:00", 720, site={"latitude": 10, "longitude": 0}, mount=DUAL | travel)
     assert np.abs(np.diff(day.outcome.true_deg[0])).sum() < most_deg and day.figures["capture_ratio"] > 0.998
 
 

@@ -206,7 +206,8 @@ def test_the_pulses_themselves_tell_a_calm_from_a_cut_wire(chip, hardware, m_s_p
         chip.advance(4)
         if ms % 200 == 0:
             wind.update(cups.read(), ms // 1000)
-    assert (wind.cm_s, wind.faulty()) == (0, not calm)
+    # Cups that run down in a gale may be iced, which is worth a warning too.
+    assert (wind.cm_s, wind.dead.active, wind.faulty()) == (0, not calm, not calm or wind_m_s == 30)
 
 
 def test_a_switch_must_be_seen_twice_and_a_cut_wire_acts(chip):

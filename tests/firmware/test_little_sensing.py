@@ -78,14 +78,15 @@ def test_micropython_agrees():
     assert there.true_deg[0, -1] == pytest.approx(run(settings, SLOW, 0.5).true_deg[0, -1], abs=1)
 
 
-def test_it_knows_how_wide_its_doubt_is_through_a_restart():
+@pytest.mark.parametrize("speed", [0.94, 1.06])
+def test_it_knows_its_uncertainty_through_a_restart(speed):
     day = Day(drive=BARE)
-    day.axis.train.gearing.speed_per_s *= 0.85
+    day.axis.train.gearing.speed_per_s *= speed
     doubts_deg = []
     for hour in (7, 10, 13, 16):
         day.until(hour).happen("power_cut", for_s=5).wait(60)
         doubts_deg.append(day.status["axes"][0]["doubt_deg"])
-        assert 0 < error_deg(day) <= doubts_deg[-1] < 35 and day.state == "tracking"
+        assert 0 < error_deg(day) <= doubts_deg[-1] < 15 and day.state == "tracking"
     assert day.until(24).status["axes"][0]["doubt_deg"] < 0.7 * max(doubts_deg)
 
 
@@ -112,7 +113,7 @@ def test_a_blown_fuse_is_not_taken_for_an_end_for_long():
     advance = day.axis.advance
     day.axis.advance = lambda seconds: None
     day.axis.train.current_a = 0
-    assert day.wait(1800).faults == ["stall"] and day.status["angle_deg"] is None
+    assert day.wait(1800).faults == ["stall"] and error_deg(day) < 5
     day.axis.advance = advance
     assert day.until(14).state == "tracking" and error_deg(day) < 5
 

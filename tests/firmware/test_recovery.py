@@ -1,22 +1,31 @@
 """Every combination of the recovery table, against the rules that it is meant to keep."""
 
 import itertools
+from typing import NamedTuple
 
 import pytest
 
 from firmware.control import states
 from firmware.motion import recovery as r
 
-SHELTERS = (r.SHELTER, r.SHELTER_AT_END)
-CASES = list(
-    itertools.product(
-        (r.FOLLOW, r.PARK, *SHELTERS),
-        (r.EXACT, r.BOUNDED, r.UNKNOWN),
-        (r.SOUND, r.SUSPECT, r.BLOCKED, r.BLIND, r.SILENT, r.CROSSED),
+
+class Case(NamedTuple):
+    ask: int
+    known: int
+    drive: int
+    switches: int
+
+
+CASES = [
+    Case(*values)
+    for values in itertools.product(
+        (r.FOLLOW, r.STOW, r.STOW_BY_END, r.PARKED, r.STOWED),
+        (r.EXACT, r.BOUNDED, r.ROUGH, r.UNKNOWN),
+        (r.SOUND, r.TIMED, r.DEAD, r.SILENT, r.BLOCKED, r.REVERSED, r.CROSSED),
         (r.AGREE, r.CLOSED, r.STUCK),
     )
-)
-MOVES, FAILS = (r.SOUND, r.SUSPECT), (r.BLOCKED, r.BLIND, r.SILENT)
+]
+PLACED, HELD = r.EXACT | r.BOUNDED, r.BLOCKED | r.REVERSED | r.CROSSED
 
 
 def first_row(case):
@@ -28,56 +37,44 @@ def test_every_case_has_a_row_and_every_row_a_case():
     assert all(r.action(*case) == r.TABLE[first_row(case)][4] for case in CASES)
 
 
-@pytest.mark.parametrize(
-    ("applies", "allowed"),
-    [
-        pytest.param(
-            lambda ask, known, drive, switches: (
-                ask in SHELTERS and known != r.UNKNOWN and drive in MOVES and switches != r.CLOSED
-            ),
-            {r.GO, r.GO_THEN_HOME},
-            id="shelter first",
-        ),
-        pytest.param(
-            lambda ask, known, drive, _: ask in SHELTERS and known != r.UNKNOWN and drive == r.BLIND,
-            {r.RECKON, r.RUN_TO_END},
-            id="shelter first, even blind",
-        ),
-        pytest.param(
-            lambda ask, known, _, switches: ask == r.SHELTER and known != r.UNKNOWN and switches != r.CLOSED,
-            {r.GO, r.PROBE, r.RECKON, r.HOLD},
-            id="do no harm: no homing but to free a switch",
-        ),
-        pytest.param(
-            lambda ask, *_: ask not in SHELTERS,
-            {r.GO, r.HOME, r.PROBE, r.HOLD},
-            id="do no harm: nothing blind but for a shelter",
-        ),
-        pytest.param(
-            lambda _, known, *__: known == r.UNKNOWN,
-            {r.HOME, r.PROBE, r.RUN_TO_END, r.HOLD},
-            id="do no harm: no move by an estimate that there is not",
-        ),
-        pytest.param(
-            lambda ask, known, _, switches: ask == r.FOLLOW and (known != r.EXACT or switches != r.AGREE),
-            {r.HOME, r.PROBE, r.HOLD},
-            id="do no harm: no tracking on a doubt",
-        ),
-        pytest.param(
-            lambda _, __, drive, switches: drive != r.CROSSED and switches != r.STUCK,
-            {r.GO, r.HOME, r.GO_THEN_HOME, r.PROBE, r.RECKON, r.RUN_TO_END},
-            id="never give up",
-        ),
-        pytest.param(
-            lambda ask, _, drive, __: drive == r.BLOCKED or (drive in FAILS and ask not in SHELTERS),
-            {r.PROBE, r.HOLD},
-            id="never hammer",
-        ),
-        pytest.param(lambda _, __, drive, ___: drive == r.CROSSED, {r.HOLD}, id="unproven wiring is not trusted"),
-    ],
-)
-def test_the_rules_hold_in_every_case(applies, allowed):
-    actions = {r.action(*case) for case in CASES if applies(*case)}
+RULES = {
+    "stow first, with a sensor or without": (
+        lambda c: c.ask == r.STOW and c.known & PLACED and not c.drive & HELD and c.switches != r.CLOSED,
+        {r.GO},
+    ),
+    "do no harm: no homing from a stow or on the way to one": (
+        lambda c: c.ask & (r.STOW | r.PARKED | r.STOWED) and c.known & PLACED,
+        {r.GO, r.PROBE, r.TEST_SWITCH, r.HOLD},
+    ),
+    "do no harm: no tracking on a failed sensor": (
+        lambda c: c.ask == r.FOLLOW and not c.drive & (r.SOUND | r.TIMED),
+        {r.PROBE, r.HOLD},
+    ),
+    "do no harm: no move by an estimate that there is not": (
+        lambda c: c.known == r.UNKNOWN,
+        {r.SEEK_END, r.TEST_SWITCH, r.PROBE, r.HOLD},
+    ),
+    "do no harm: no tracking on an uncertain position": (
+        lambda c: c.ask == r.FOLLOW and (c.known != r.EXACT or c.switches != r.AGREE),
+        {r.SEEK_END, r.TEST_SWITCH, r.PROBE, r.HOLD},
+    ),
+    "never give up a stow": (
+        lambda c: c.ask & (r.STOW | r.STOW_BY_END) and c.drive != r.CROSSED,
+        {r.GO, r.SEEK_END, r.TEST_SWITCH, r.PROBE},
+    ),
+    "never hammer": (lambda c: c.drive & HELD, {r.PROBE, r.HOLD}),
+    "unproven wiring is not trusted": (lambda c: c.drive == r.CROSSED, {r.HOLD}),
+    "an end is the only measurement": (
+        lambda c: c.ask == r.STOW_BY_END and not c.drive & HELD,
+        {r.SEEK_END, r.TEST_SWITCH},
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_rules_hold_in_every_case(rule):
+    applies, allowed = RULES[rule]
+    actions = {r.action(*case) for case in CASES if applies(case)}
     assert actions and actions <= allowed
 
 

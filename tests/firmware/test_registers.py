@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from firmware.modbus.device import Device
-from tests.support import FIXED_STEPS, MIDNIGHT_S, Day
+from tests.support import MIDNIGHT_S, Day
 
 SN, DA, DATE, EL_CTL, CTL, ALARMS = 40052, 40068, 40081, 40090, 40094, 40095
 WIND, GHI, TIME, STOW, RESUME, FAULTS = 40122, 40123, 40124, 40126, 40127, 40130
@@ -59,7 +59,7 @@ def test_the_mark_for_a_missing_value_leaves_each_alone():
 def test_a_time_that_is_right_does_not_hurry_the_hold_under_a_cloud():
     held_s = []
     for writes in (False, True):
-        day = Master(tracking=FIXED_STEPS)
+        day = Master()
         began_s, from_deg = day.plant.now_ms / 1000, day.angle_deg
         while day.angle_deg < from_deg + 10:
             day.command("ghi 60")

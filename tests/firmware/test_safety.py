@@ -4,7 +4,7 @@ import pytest
 
 from firmware import advice, faults
 from firmware.control import states
-from tests.support import FIXED_STEPS, Day
+from tests.support import CLEAR_SHARE, Day
 
 
 def test_each_stow_gives_way_only_to_a_more_important_one():
@@ -153,7 +153,7 @@ def test_a_gale_does_not_wait_for_the_next_try():
     ],
 )
 def test_a_fault_is_named_logged_and_recovered_from(drive, kind, value, name):
-    day = Day(drive=drive, tracking={"strategy": "astronomical", **FIXED_STEPS}).until(10).happen(kind, value, 480)
+    day = Day(drive=drive).until(10).happen(kind, value, 480)
     assert name in {fault for _ in range(47) for fault in day.wait(10).faults}
     assert f"fault {name}" in day.command("log")
     if name == "feedback_reversed":
@@ -161,7 +161,7 @@ def test_a_fault_is_named_logged_and_recovered_from(drive, kind, value, name):
         day.command("clear")
     day.until(12)
     assert (day.state, day.faults, day.violations) == ("tracking", [], set())
-    assert day.angle_deg == pytest.approx(0, abs=1.5)
+    assert day.light_share > CLEAR_SHARE
 
 
 def test_a_dead_irradiance_sensor_means_astronomical_tracking():
@@ -201,10 +201,10 @@ def test_the_duty_limit_keeps_a_reserve_for_a_stow():
 
 
 def test_a_clock_that_jumped_is_not_believed_until_it_is_set():
-    day = Day(tracking=FIXED_STEPS).until(10).happen("clock_jump", 7200).until(13)
+    day = Day().until(10).happen("clock_jump", 7200).until(13)
     assert day.state == "clock_stow"
     day.command("time 2026-06-21T13:00:00Z")
-    assert (day.wait(300).state, day.angle_deg) == ("tracking", pytest.approx(16, abs=1.5))
+    assert day.wait(300).state == "tracking" and day.light_share > CLEAR_SHARE
 
 
 def test_a_power_cut_unsets_the_boards_own_clock():
@@ -241,4 +241,4 @@ def test_a_clock_that_jumped_before_a_cut_does_not_cool_the_motor():
     day = Day(drive={"run_limit_s": 300, "duty_percent": 10}).until(16)
     day.command("move -60")
     day.wait(170).happen("clock_jump", 89_000, 60).wait(10).happen("power_cut", for_s=4).wait(6)
-    assert day.target.bench.controller.axes[0].servo.heat_ms / 1000 > day.axis.heat_s - 3 > 100
+    assert day.target.bench.controller.axes[0].heat.heat_ms / 1000 > day.axis.heat_s - 3 > 100

@@ -69,10 +69,10 @@ def test_format_1_gains_the_defaults_of_newer_keys_and_is_stored_as_format_2():
     del files.contents["position.b"]
     controller = Controller(config, files)
     axis = controller.axes[0]
-    assert (axis.position.known(), axis.position.doubt / axis.scale.per_deg) == (True, pytest.approx(6.05, abs=0.02))
+    assert axis.estimator.uncertainty / axis.scale.per_deg == pytest.approx(6.05, abs=0.02)
     controller.save_position()
     assert files.contents["position.b"].split()[1] == b"2"
-    assert Controller(config, files).axes[0].position.angle() == pytest.approx(math.radians(6.733), abs=3e-4)
+    assert Controller(config, files).axes[0].estimator.angle() == pytest.approx(math.radians(6.733), abs=3e-4)
 
 
 def test_files_stored_in_format_2_open_whole():
@@ -83,7 +83,7 @@ def test_files_stored_in_format_2_open_whole():
     controller.step([0, 9668, 42000, 0, 800, 24000, 0, 0, 1, 0])
     report, axis = status(controller), controller.axes[0]
     assert (report["state"], report["angle_deg"]) == ("battery_stow", pytest.approx(-30, abs=0.1))
-    assert (report["axes"][0]["direction_proven"], axis.servo.stuck, controller.hazards.wind.cups.calm_s) == (
+    assert (report["axes"][0]["direction_proven"], axis.switches.stuck, controller.hazards.wind.cups.calm_s) == (
         True,
         1,
         600,

@@ -12,14 +12,15 @@ from host_sim.simulation.run import simulate
 from host_sim.targets.local import LocalTarget
 from host_sim.times import solar_midnight_s
 from host_sim.weather import read_weather, with_passing_clouds
-from tests.support import FIXED_STEPS, MIDNIGHT_S, MIDSUMMER, ROWS, Day, clear_day, tracker
+from tests.support import CLEAR_SHARE, FIXED_STEPS, MIDNIGHT_S, MIDSUMMER, ROWS, Day, clear_day, tracker
 
 MIDWINTER = datetime.date(2026, 12, 21)
+STEPS = pytest.mark.parametrize("steps", [{}, FIXED_STEPS], ids=["default steps", "fixed steps"])
 
 
-def assert_good_day(figures):
-    assert figures["capture_ratio"] >= 0.997
-    assert figures["pointing_error_p95_deg"] <= 1.5
+def assert_good_day(figures, fixed_steps):
+    assert figures["capture_ratio"] >= CLEAR_SHARE
+    assert figures["pointing_error_p95_deg"] <= 1.5 or not fixed_steps
     assert figures["max_shaded_fraction"] <= 0.01
     assert figures["violations"] == []
 
@@ -28,15 +29,16 @@ def assert_good_day(figures):
 @pytest.mark.parametrize("slope_deg", [0, 10])
 @pytest.mark.parametrize("latitude", [37.75, -33.9])
 @pytest.mark.parametrize("strategy", ["optimal", "astronomical"])
-def test_a_clear_day(drive, slope_deg, latitude, strategy):
+@STEPS
+def test_a_clear_day(drive, slope_deg, latitude, strategy, steps):
     settings = tracker(
         site={"latitude": latitude, "longitude": 18},
         terrain={"slope_deg": slope_deg, "aspect_deg": 260},
         rows={"width_m": 3, "pitch_m": 6},
-        tracking={"strategy": strategy, **FIXED_STEPS},
+        tracking={"strategy": strategy, **steps},
         drive={"kind": drive},
     )
-    assert_good_day(clear_day(settings).figures())
+    assert_good_day(clear_day(settings).figures(), steps)
 
 
 @pytest.mark.parametrize(
@@ -53,13 +55,9 @@ def test_a_clear_day(drive, slope_deg, latitude, strategy):
     ],
     ids=str,
 )
-def test_every_mount(tables):
-    assert_good_day(
-        clear_day(
-            tracker(**tables, tracking={"strategy": "astronomical", **FIXED_STEPS}), datetime.date(2026, 4, 10)
-        ).figures()
-    )
-    assert clear_day(tracker(**tables), datetime.date(2026, 4, 10)).figures()["capture_ratio"] >= 0.997
+@pytest.mark.parametrize("tracking", [{}, {"strategy": "astronomical", **FIXED_STEPS}], ids=["default", "fixed steps"])
+def test_every_mount(tables, tracking):
+    assert_good_day(clear_day(tracker(**tables, tracking=tracking), datetime.date(2026, 4, 10)).figures(), tracking)
 
 
 @pytest.mark.parametrize("model", ["isotropic", "hdkr", "perez"])
@@ -123,7 +121,7 @@ def test_coasting_is_learnt():
 
 
 def test_irradiance_from_the_console_is_used_until_it_is_stale():
-    day = Day(sensors={"irradiance": "none"}, tracking=FIXED_STEPS).until(9)
+    day = Day(sensors={"irradiance": "none"}).until(9)
     assert day.angle_deg < -35
     for _ in range(15):
         day.command("ghi 80")
@@ -135,7 +133,7 @@ def test_irradiance_from_the_console_is_used_until_it_is_stale():
 def test_it_does_not_chase_passing_clouds_but_does_follow_an_overcast_sky():
     clouds = [event(MIDNIGHT_S + 9 * 3600 + 600 * n, "irradiance_sensor_stuck", 90, 420) for n in range(6)]
     overcast = event(MIDNIGHT_S + 15 * 3600, "irradiance_sensor_stuck", 90, 1800)
-    outcome = clear_day(tracker(tracking=FIXED_STEPS), events=[*clouds, overcast])
+    outcome = clear_day(tracker(), events=[*clouds, overcast])
     assert np.abs(outcome.true_deg - outcome.ideal_deg)[0, 540:600].max() < 3
     assert abs(outcome.true_deg[0, 15 * 60 + 20]) < 5
     assert outcome.true_deg[0, 15 * 60 + 35] > 45
@@ -162,18 +160,17 @@ def test_optimal_does_not_lose_under_minute_scale_clouds():
 
 
 def test_status_says_when_the_tilt_is_next_due_and_a_new_tilt_is_tracked():
-    day = Day(
-        mount={"kind": "seasonal_tilt", "season_tilts_deg": [40, 15, 35, 60]},
-        tracking={"strategy": "astronomical", **FIXED_STEPS},
-    )
+    day = Day(mount={"kind": "seasonal_tilt", "season_tilts_deg": [40, 15, 35, 60]})
     expected = {"key": "axis_tilt_deg", "value": 15, "due": "2026-08-01", "next_value": 35, "overdue": False}
     assert day.until(9).status["hand_set"] == expected
     assert day.command("adjust 60") == "ok"
     day.wait(5).happen("power_cut").wait(1800)
     assert day.status["hand_set"] == expected | {"value": 60, "due": "2026-05-01", "next_value": 15, "overdue": True}
-    steep = tracker(mount={"axis_tilt_deg": 60}, tracking={"strategy": "astronomical"})
+    steep = tracker(mount={"axis_tilt_deg": 60})
     scene = clear_day(steep, MIDSUMMER, minutes=571).scene
-    assert day.angle_deg == pytest.approx(reference.ideal_angles(steep, scene)[0, -1], abs=1)
+    assert day.status["target_deg"] == pytest.approx(reference.ideal_angles(steep, scene)[0, -1], abs=1)
+    day.settings = steep
+    assert day.light_share > CLEAR_SHARE
 
 
 def test_a_height_that_was_never_checked_for_closure_is_refused():
