@@ -96,7 +96,6 @@ class Bench:
             "stride_mdeg": 0,
             "switches": [0, 0, 0],
             "proven": (-1 if keys["motor_reversed"] else 1) * (keys["limits"] == "switches"),
-            "at": None,
         }
         record.save(positions)
 

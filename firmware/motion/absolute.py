@@ -72,7 +72,8 @@ class Absolute:
         return 0
 
     def _start_from(self, sample: int, leap: int) -> None:
-        self.valid, self._mean, self._taken, self._miss = True, 16 * sample, 1, min(leap, 100 * self._tenth)
+        self.valid, self._mean, self._taken = True, 16 * sample, 1
+        self._miss = min(leap, 100 * self._tenth)
         self._lag = self._far = 0
 
     def _smooth(self, sample: int, change: int) -> None:
