@@ -38,6 +38,7 @@ def test_shared_math_needs_only_math():
         ("firmware", NOT_ON_A_BOARD),
         ("host_sim", {"tools", "tests", "sunslew"}),
         ("host_sim/reference", {"firmware", "shared_math"}),
+        ("host_sim/judge", {"firmware", "shared_math"}),
     ],
 )
 def test_imports_run_one_way(folder, forbidden):

@@ -4,6 +4,7 @@ import pytest
 
 from firmware.control import states
 from firmware.control.controller import Controller
+from firmware.motion.homing import Homing
 from host_sim.plant.scenario import Scenario, event
 from host_sim.simulation.run import simulate
 from host_sim.targets.local import LocalTarget
@@ -93,6 +94,21 @@ def test_the_judge_goes_by_the_structure_and_not_by_the_configuration():
     assert run([GALE], built={"sensors": {"wind_m_s_per_hz": 1.4}})["kinds"] == {"late_stow"}
     assert "left_early" in run([GALE], 45, built={"stow": {"wind_hold_s": 3600}})["kinds"]
     assert "wrong_way" in run([GALE], stow={"wind_side": "fixed"}, built={"stow": {"wind_deg": -30}})["kinds"]
+
+
+def test_an_order_that_is_cut_short_may_or_may_not_stand_and_the_checks_go_on(monkeypatch):
+    events = [(59, "torn_write", 0.5, 5), (60, "command", "stow flood"), GALE]
+    assert run(events)["kinds"] == set()
+    sense = Controller._sense
+    monkeypatch.setattr(Controller, "_sense", lambda *given: sense(*given) & ~(states.WIND_STOW | states.FLOOD_STOW))
+    assert run(events, start_s=NOON_S + 4 * 3600)["kinds"] == {"late_stow"}
+
+
+def test_a_sound_controller_that_stows_by_way_of_a_nearby_end_passes(monkeypatch):
+    monkeypatch.setattr(Homing, "goes_by_an_end", lambda homing, stow: homing._visited_for != stow)
+    afternoon_s = NOON_S + 3600
+    near, far = (run([GALE], start_s=afternoon_s, stow={"wind_deg": angle_deg}) for angle_deg in (45, 25))
+    assert near["kinds"] == set() and near["motor_on_s"] > 2 * (62 - 16 + 17) and "left_early" in far["kinds"]
 
 
 def test_a_needless_stow_costs_light_and_a_long_one_is_a_violation():

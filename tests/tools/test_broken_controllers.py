@@ -5,10 +5,14 @@ import pytest
 from firmware.control import states
 from firmware.control.controller import Controller
 from firmware.control.hazards import Hazards
+from firmware.control.planner import Planner
 from firmware.control.wind import Wind, _Cups
-from firmware.motion import moves, recovery
+from firmware.motion import recovery
 from firmware.motion.axis import Axis
-from firmware.motion.retry import Retry
+from firmware.motion.health import Health
+from firmware.motion.heat import Heat
+from firmware.motion.homing import Homing
+from firmware.motion.move import Move
 from firmware.signals import NEVER
 from tools import campaign
 
@@ -39,7 +43,21 @@ def with_calm(ran_down):
     return wrapped(_Cups, "update", update)
 
 
-HOME_FIRST = (recovery.ANY, recovery.BOUNDED, recovery.SOUND, recovery.AGREE, recovery.HOME)
+def deaf_while_calibrating(original, controller, *arguments):
+    return original(controller, *arguments) & ~(states.WIND_STOW if controller.calibration else 0)
+
+
+def crawling(original, axis, *arguments, **options):
+    move = original(axis, *arguments, **options)
+    return Move(move.target, axis.estimator.position, move.stops, move.longest_ms)
+
+
+def six_degrees_off(original, planner, index, angle, now_s):
+    goal = original(planner, index, angle - 0.105, now_s)
+    return goal and goal + 0.105
+
+
+HOME_FIRST = (recovery.ANY, recovery.BOUNDED, recovery.SOUND, recovery.AGREE, recovery.SEEK_END)
 LATE, ASTRAY = {"late_stow"}, {"wrong_way", "left_early"}
 BROKEN = {
     "deaf to wind": (without(states.WIND_STOW), LATE),
@@ -47,7 +65,7 @@ BROKEN = {
     "deaf to floods": (without(states.FLOOD_STOW), LATE),
     "deaf to the battery": (without(states.BATTERY_STOW), LATE),
     "slow to start": (with_gale_timer(on_s=90), LATE),
-    "slow to move": (wrapped(moves, "start", lambda start, axis, to, *_, **__: start(axis, to, True, 2)), LATE),
+    "slow to move": (wrapped(Axis, "move", crawling), LATE),
     "leaves early": (with_gale_timer(off_s=0), {"left_early"}),
     "never resumes": (with_gale_timer(off_s=10**6), {"parked"}),
     "forgets a stow at a restart": ((Hazards, "keep", lambda *_: None), {"left_early"}),
@@ -56,8 +74,17 @@ BROKEN = {
     "stows 5° short": (wrapped(Controller, "_stow_angle", lambda angle, *rest: angle(*rest) + 0.09), LATE | ASTRAY),
     "takes a cut wire for a calm": (with_calm(True), LATE),
     "takes a calm for a cut wire": (with_calm(False), {"parked"}),
-    "hammers": (wrapped(Retry, "due_s", lambda due_s, retry: min(due_s(retry), retry._failed_s + 30)), {"hammering"}),
-    "gives up": ((Retry, "due_s", lambda retry: NEVER if retry.fault else 0), LATE),
+    "hammers": (wrapped(Health, "due_s", lambda due_s, it, how: min(due_s(it, how), it._failed_s + 30)), {"hammering"}),
+    "gives up": ((Health, "due_s", lambda health, _: NEVER if health.fault else 0), LATE),
+    "runs under a lock": (without(states.LOCKED_OUT), {"lock"}),
+    "runs under a stop": (without(states.EMERGENCY_STOP), {"lock"}),
+    "ignores a snow stow": (without(states.bit("snow_stow")), LATE),
+    "ignores a cleaning stow": (without(states.bit("cleaning_stow")), LATE),
+    "ignores a manual stow": (without(states.MANUAL_STOW), LATE),
+    "never goes to an end": ((Homing, "check", lambda _: None), {"not_homed"}),
+    "deaf while calibrating": (wrapped(Controller, "_sense", deaf_while_calibrating), LATE),
+    "keeps no heat in hand": (wrapped(Heat, "allows_a_move", lambda allows, heat, _: allows(heat, True)), {"duty"}),
+    "tracks 6° off": (wrapped(Planner, "goal", six_degrees_off), {"off_target"}),
 }
 
 
