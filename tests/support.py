@@ -48,10 +48,10 @@ def clear_day(settings, date=MIDSUMMER, target="cpython", events=(), minutes=144
 class Day:
     """A midsummer's day on cpython, stepped by hand. Times are hours from midnight."""
 
-    def __init__(self, **tables):
+    def __init__(self, built=None, **tables):
         self.settings = tracker(**tables)
         self.target = LocalTarget()
-        self.simulation = clear_sky_run(self.settings, self.target, MIDNIGHT_S, 2880)
+        self.simulation = clear_sky_run(self.settings, self.target, MIDNIGHT_S, 2880, built=built)
         self.plant = self.simulation.plant
         self.axis = self.plant.axes[-1]
         self.command = self.simulation.command

@@ -110,10 +110,16 @@ def random_start_s(chance: random.Random, settings: Settings) -> int:
 
 
 def clear_sky_run(
-    settings: Settings, target: Target, start_s: int, minutes: int, events: Iterable[Event] = (), seed: int = 0
+    settings: Settings,
+    target: Target,
+    start_s: int,
+    minutes: int,
+    events: Iterable[Event] = (),
+    seed: int = 0,
+    built: Settings | None = None,
 ) -> Simulation:
     sky = sky_of(minute_scene(settings, clear_sky(settings), start_s, minutes))
-    return Simulation(settings, target, Plant(settings, start_s, seed), sky, events)
+    return Simulation(settings, target, Plant(settings, start_s, seed, built=built), sky, events)
 
 
 def belief_error_deg(simulation: Simulation) -> float:

@@ -78,7 +78,10 @@ def _faults(raised: list[dict[str, str]]) -> Pairs:
     """Each kind once."""
     counts, firsts = Counter(fault["name"] for fault in raised), {fault["name"]: fault for fault in reversed(raised)}
     return [
-        (f"Fault: {name}", f"{f'{count} times from' if count > 1 else 'At'} {firsts[name]['time']}. {firsts[name]['advice']}")
+        (
+            f"Fault: {name}",
+            f"{f'{count} times from' if count > 1 else 'At'} {firsts[name]['time']}. {firsts[name]['advice']}",
+        )
         for name, count in counts.items()
     ]
 

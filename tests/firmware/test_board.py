@@ -12,6 +12,7 @@ from firmware.bench.files import RamFiles
 from firmware.console.frames import REQUEST, pack, unpack
 from firmware.storage.store import Record
 from host_sim.emulator.wiring.serial import rmc
+from firmware.motion.move import DROPPED
 from host_sim.flashing.boards import load_board
 from host_sim.flashing.bundle import board_settings, bundle
 from host_sim.plant.plant import Plant
@@ -162,6 +163,8 @@ def test_a_hung_loop_drops_the_motor_and_starves_the_watchdog(monkeypatch):
     for _ in range(10):
         board.chip.advance(100)
     assert (board.chip.outputs[2], board.chip.fed_us) == (0, fed_us)
+    board.run(700)
+    assert board.runtime.controller.axes[0].outcome.why == DROPPED
 
 
 def test_on_the_bench_the_real_motor_stays_off_and_silence_ends_it(monkeypatch):

@@ -11,7 +11,7 @@ from host_sim.simulation.run import simulate
 from host_sim.targets import open_target
 from host_sim.times import unix_s
 from host_sim.weather import clear_sky
-from tests.support import CLEAR_SHARE, ROOT, tracker
+from tests.support import CLEAR_SHARE, FIXED_STEPS, ROOT, tracker
 
 DUAL = {"kind": "dual_axis"}
 ACTUATOR = {"kind": "linear", "limits": "builtin"}
@@ -87,9 +87,9 @@ def test_it_tracks_again_after_a_frozen_night(run):
 
 
 def test_a_button_clears_a_fault(run):
-    left, tapped = (run("button-clears-a-fault", "09:55", 140, without=without) for without in ("button", None))
-    assert left.states("12:02", "12:15") == {"fault"}
-    assert tapped.states("12:12") == {"tracking"} and "manual" not in tapped.log
+    left, tapped = (run("button-clears-a-fault", "09:55", 150, without=without) for without in ("button", None))
+    assert left.states("12:07", "12:20") == {"fault"}
+    assert tapped.states("12:17") == {"tracking"} and "manual" not in tapped.log
 
 
 def test_ice_is_not_hammered_but_a_measured_gale_is_retried_briskly(run):
@@ -178,9 +178,10 @@ def test_an_order_from_the_console_outlasts_a_tap_and_the_dawn(run, order, state
 
 # At 10° N the sun rises 114° from the south, dips to 109°, and passes due north: 152° in all, or 494° if it is unwound.
 @pytest.mark.parametrize(("travel", "most_deg"), [({"min_deg": -120, "max_deg": 270}, 190), ({}, 360)])
-def test_a_tropical_noon_takes_no_full_turn(run, travel, most_deg):
-    day = run("tropics", "06:00", 720, site={"latitude": 10, "longitude": 0}, mount=DUAL | travel)
-    assert np.abs(np.diff(day.outcome.true_deg[0])).sum() < most_deg and day.figures["capture_ratio"] > 0.998
+@pytest.mark.parametrize(("steps", "share"), [({}, CLEAR_SHARE), (FIXED_STEPS, 0.998)], ids=["default", "fixed"])
+def test_a_tropical_noon_takes_no_full_turn(run, travel, most_deg, steps, share):
+    day = run("tropics", "06:00", 720, site={"latitude": 10, "longitude": 0}, mount=DUAL | travel, tracking=steps)
+    assert np.abs(np.diff(day.outcome.true_deg[0])).sum() < most_deg and day.figures["capture_ratio"] > share
 
 
 def test_a_wrong_longitude_is_not_blamed_on_the_sensor(run):

@@ -5,6 +5,8 @@ import struct
 import pytest
 
 from firmware.modbus.device import Device
+from host_sim.operation.describe import status_rows
+from tests.firmware.test_little_sensing import BARE
 from tests.support import MIDNIGHT_S, Day
 
 SN, DA, DATE, EL_CTL, CTL, ALARMS = 40052, 40068, 40081, 40090, 40094, 40095
@@ -47,6 +49,15 @@ def test_a_gust_and_a_stow_count_beside_an_impossible_value():
     day = Master()
     assert (day.write(WIND, 2500, 5000, to_all=True), day.state) == (3, "wind_stow")
     assert (day.write(GHI, 5000, 0, 0, 2), day.read(40129, ">H")) == (3, (2,))
+
+
+def test_the_uncertainty_is_in_the_registers_and_in_the_text_of_status():
+    day = Master(drive=BARE)
+    uncertainty_deg = day.status["axes"][0]["doubt_deg"]
+    assert uncertainty_deg > 2 and day.read(40162, ">HH") == (round(100 * uncertainty_deg), 0xFFFF)
+    assert day.read(40163, ">H") == (0xFFFF,) and day.write(40162, 0) == 2
+    assert f" doubt_deg={uncertainty_deg}" in day.command("status")
+    assert f"± {uncertainty_deg}°" in dict(status_rows(day.status))["Angle"]
 
 
 def test_the_mark_for_a_missing_value_leaves_each_alone():

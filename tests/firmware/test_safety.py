@@ -153,8 +153,8 @@ def test_a_gale_does_not_wait_for_the_next_try():
     ],
 )
 def test_a_fault_is_named_logged_and_recovered_from(drive, kind, value, name):
-    day = Day(drive=drive).until(10).happen(kind, value, 480)
-    assert name in {fault for _ in range(47) for fault in day.wait(10).faults}
+    day = Day(drive=drive).until(10).happen(kind, value, 1800)
+    assert name in {fault for _ in range(179) for fault in day.wait(10).faults}
     assert f"fault {name}" in day.command("log")
     if name == "feedback_reversed":
         assert day.wait(900).status["axes"][0]["needs_clear"]

@@ -10,6 +10,7 @@ from firmware.control.status import status
 from firmware.storage.memory import LOG_ENTRIES
 from firmware.storage.store import Record
 from host_sim.config import validate
+from tests.firmware.test_little_sensing import BARE
 from tests.support import ROOT, Day
 
 
@@ -89,6 +90,21 @@ def test_files_stored_in_format_2_open_whole():
         600,
     )
     assert controller.orders.by_button and controller.memory.events[0] == [9668, 0, "start power"]
+
+
+def test_a_timed_actuator_that_was_calibrated_in_format_2_carries_on_from_where_it_was():
+    """As stored at 10:00, at −27.8°, by an actuator that is 20% slower than configured and goes down 15% faster."""
+    day = Day(drive=BARE)
+    train = day.axis.train
+    train.gearing.speed_per_s *= 0.8
+    train.down_share = 1.15
+    day.happen("power_cut", for_s=36000).until(9.9)
+    train.shaft = train.output = train.gearing.travel(-27.8)
+    folder = ROOT / "tests/firmware/format_2_timed"
+    day.target.bench.files.contents = {path.name: path.read_bytes() for path in folder.iterdir()}
+    (axis,) = day.until(10).wait(0.01).status["axes"]
+    assert (axis["angle_deg"], axis["calibrated"], axis["trusted"]) == (pytest.approx(-27.8, abs=0.1), True, True)
+    assert max(abs(day.until(hour).status["angle_deg"] - day.angle_deg) for hour in (12, 17)) < 1.5
 
 
 @pytest.mark.parametrize(

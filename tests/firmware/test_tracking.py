@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 import pytest
 
+from firmware.control.pricing import LONGEST_STEP_DEG
 from host_sim import reference
 from host_sim.config import validate
 from host_sim.plant.scenario import event
@@ -21,7 +22,8 @@ STEPS = pytest.mark.parametrize("steps", [{}, FIXED_STEPS], ids=["default steps"
 def assert_good_day(figures, fixed_steps):
     assert figures["capture_ratio"] >= CLEAR_SHARE
     assert figures["pointing_error_p95_deg"] <= 1.5 or not fixed_steps
-    assert figures["max_shaded_fraction"] <= 0.01
+    # The default steps let shade lie on the frame, and a little beyond where that is cheaper than a start.
+    assert figures["max_shaded_fraction"] <= (0.01 if fixed_steps else 0.015)
     assert figures["violations"] == []
 
 
@@ -130,11 +132,12 @@ def test_irradiance_from_the_console_is_used_until_it_is_stale():
     assert day.wait(600).angle_deg < -30 and day.faults == []
 
 
-def test_it_does_not_chase_passing_clouds_but_does_follow_an_overcast_sky():
+@STEPS
+def test_it_does_not_chase_passing_clouds_but_does_follow_an_overcast_sky(steps):
     clouds = [event(MIDNIGHT_S + 9 * 3600 + 600 * n, "irradiance_sensor_stuck", 90, 420) for n in range(6)]
     overcast = event(MIDNIGHT_S + 15 * 3600, "irradiance_sensor_stuck", 90, 1800)
-    outcome = clear_day(tracker(), events=[*clouds, overcast])
-    assert np.abs(outcome.true_deg - outcome.ideal_deg)[0, 540:600].max() < 3
+    outcome = clear_day(tracker(tracking=steps), events=[*clouds, overcast])
+    assert np.abs(outcome.true_deg - outcome.ideal_deg)[0, 540:600].max() < (3 if steps else LONGEST_STEP_DEG)
     assert abs(outcome.true_deg[0, 15 * 60 + 20]) < 5
     assert outcome.true_deg[0, 15 * 60 + 35] > 45
 

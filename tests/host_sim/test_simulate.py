@@ -32,6 +32,20 @@ def test_simulate_prints_one_json_value_and_writes_a_report_and_a_trace(sunslew,
     assert "<svg" in report and not re.search(r'(src|href)="(?!data:)', report)
 
 
+def test_the_controllers_faults_and_uncertainty_are_reported(sunslew, tmp_path):
+    (tmp_path / "jam.toml").write_text('[[event]]\nat = 2026-03-02T15:00:00Z\nkind = "jam"\nfor_s = 3600\n')
+    (fault,) = json.loads(sunslew("simulate", "--scenario", "jam.toml", "--json")[1])["faults"]
+    assert list(fault) == ["name", "time", "advice"] and (fault["name"], fault["time"][:13]) == (
+        "stall",
+        "2026-03-02T15",
+    )
+    assert fault["advice"] in (tmp_path / "sunslew-out/report.html").read_text()
+    assert "Fault: stall" in sunslew("simulate", "--scenario", "jam.toml")[1]
+    trace = pd.read_csv(tmp_path / "sunslew-out/trace.csv").dropna()
+    assert list(trace)[-2:] == ["wind_m_s", "doubt_deg"]
+    assert (trace.true_deg - trace.believed_deg).abs().le(trace.doubt_deg).all() and trace.doubt_deg.median() < 1.5
+
+
 def test_the_report_leads_with_what_a_person_asks_and_leaves_out_what_is_empty(sunslew, tmp_path):
     (tmp_path / "gale.toml").write_text(EVENT)
     figures = json.loads(sunslew("simulate", "--scenario", "gale.toml", "--json")[1])

@@ -4,9 +4,10 @@ import pytest
 
 from host_sim.errors import SunslewError
 from host_sim.operation.calibrate import Guide
+from host_sim.plant.built import as_built
 from tests.firmware.test_little_sensing import BARE, JACK, error_deg
 from tests.host_sim.test_operate import Installer
-from tests.support import Day
+from tests.support import Day, tracker
 
 
 class Console:
@@ -52,6 +53,14 @@ def test_it_is_timed_each_way_and_then_keeps_its_place_all_day(drive):
     found = Guide(Console(day), Listener(day), poll_s=0).calibrate("drive")
     assert "feedback" not in drive or int(found.split("at ")[1].split("%")[0]) == pytest.approx(115, abs=2)
     assert max(error_deg(day.until(hour)) for hour in (8, 12, 17)) < 3 and not day.violations
+
+
+def test_calibrating_takes_out_an_accelerometers_zero_offset():
+    settings = tracker(drive={"feedback": "adxl345"})
+    day = Day(built=as_built(settings, {"drive": {"inclinometer_zero_deg": 7.6}}), **settings).until(1)
+    assert error_deg(day) == pytest.approx(7.6, abs=0.5)
+    Guide(Console(day), Listener(day), poll_s=0).calibrate("drive")
+    assert max(error_deg(day.until(hour)) for hour in (8, 12, 17)) < 0.5
 
 
 def test_uncalibrated_the_same_actuator_is_far_out():

@@ -1,0 +1,1 @@
+20abbbbd 2 2 {"drive": {"made_for": "linear none", "motor_reversed": false, "feedback_reversed": false, "low_deg": -62.1, "low_counts": 0, "high_deg": 62.2, "high_counts": 6313, "down_percent": 115.17557822912057}}

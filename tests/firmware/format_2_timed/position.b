@@ -1,0 +1,1 @@
+2ca745d1 2 558 {"drive": {"angle_mdeg": -27792, "doubt_mdeg": 0, "stride_mdeg": 1500, "homed_day": 9668, "misread": false, "made_for": "linear none", "heat_s": 18.5, "switches": [0, 0, 0], "proven": 1, "since_end": [1, 7997], "at": [9668, 35733]}}
