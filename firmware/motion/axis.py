@@ -206,6 +206,8 @@ class Axis:
         elif reason == why.SWITCH_BEHIND:
             self.switches.closed_behind()
         if reason in _FAULT_OF:
+            # One channel cannot tell the last pulses of a drive that is held from the wind rocking it.
+            estimator.widen(min(abs(outcome.sensed), estimator.sensor.resolution) * (not self.scale.signed))
             self.fail(_FAULT_OF[reason])
         elif self._has_moved(outcome):
             self._review_success(outcome)
