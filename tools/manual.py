@@ -26,7 +26,7 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _ACTIONS = {
     states.OFF: "motor off",
-    states.SHELTER: "shelter",
+    states.SAFETY_STOW: "safety stow",
     states.PARK: "park",
     states.REPORT: "busy",
     states.OBEY: "obey",

@@ -4,7 +4,7 @@ It has no I/O, no sleeping and no clock of its own. Whoever steps it does so whe
 a switch changes, after a command, and as often as fresh wind readings come.
 
 Moves start only when every motor is still, after the position has been stored. A change of state stops them all first,
-so the planner never runs during a move. Only an axis that is bound for a shelter starts while another is moving.
+so the planner never runs during a move. Only an axis that is bound for a safety stow starts while another is moving.
 A long move is stored as it goes, at moments when no servo is about to act.
 """
 
@@ -277,7 +277,7 @@ class Controller:
         if action == states.FOLLOW:
             return axis.pursue(self.planner.goal(index, axis.settled_angle(), self.now_s), health.TRACKING)
         urgency = health.PARKING if action == states.PARK else health.TRACKING
-        if action == states.SHELTER:
+        if action == states.SAFETY_STOW:
             urgency = health.IN_A_GALE if self.hazards.measures_a_gale() else health.FOR_SAFETY
         return axis.pursue(self.target(index), urgency)
 

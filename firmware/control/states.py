@@ -7,7 +7,7 @@ from shared_math.const import const
 
 # What a state does with the motors.
 OFF = const(0)  # Holds them off.
-SHELTER = const(1)  # Stows at any cost: uses the motor's heat reserve, and keeps retrying a fault.
+SAFETY_STOW = const(1)  # Stows at any cost: uses the motor's heat reserve, and keeps retrying a fault.
 PARK = const(2)  # Goes to an angle from [stow].
 REPORT = const(3)  # Only names what an axis is busy with; the next state down still gives the goal.
 OBEY = const(4)  # Does what a person says.
@@ -18,10 +18,10 @@ TABLE = (
     ("emergency_stop", OFF, ""),  # stop switch or `stop`
     ("locked_out", OFF, ""),  # `lock`
     ("safe_stop", OFF, ""),  # calibration or orders lost
-    ("wind_stow", SHELTER, "wind_deg"),  # gust, or dead wind sensor
-    ("hail_stow", SHELTER, "hail_deg"),  # `stow hail`
-    ("flood_stow", SHELTER, "flood_deg"),  # `stow flood`
-    ("battery_stow", SHELTER, "wind_deg"),  # low battery
+    ("wind_stow", SAFETY_STOW, "wind_deg"),  # gust, or dead wind sensor
+    ("hail_stow", SAFETY_STOW, "hail_deg"),  # `stow hail`
+    ("flood_stow", SAFETY_STOW, "flood_deg"),  # `stow flood`
+    ("battery_stow", SAFETY_STOW, "wind_deg"),  # low battery
     ("snow_stow", PARK, "snow_deg"),  # `stow snow`
     ("cleaning_stow", PARK, "cleaning_deg"),  # `stow cleaning`
     ("calibrating", OBEY, ""),  # `calibrate`

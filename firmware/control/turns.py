@@ -1,4 +1,4 @@
-"""Two motors on one mount: whose turn it is on a small supply, and neither waiting on the way to shelter."""
+"""Two motors on one mount: whose turn it is on a small supply, and neither waiting on the way to a safety stow."""
 
 from firmware.control import states
 
@@ -12,7 +12,7 @@ class Turns:
         mount = controller.settings["mount"]
         self._controller = controller
         self._one_at_a_time = mount.get("one_motor_at_a_time")
-        self._both_shelter = "rest_deg" in mount
+        self._both_stow = "rest_deg" in mount
         self._first = 1
         self._looked_s = 0
 
@@ -28,8 +28,8 @@ class Turns:
     def catch_up(self) -> bool:
         """While one axis moves. True if the other has been set off."""
         controller = self._controller
-        now_s, sheltering = controller.now_s, states.ROWS[controller.mode][1] == states.SHELTER
-        if self._one_at_a_time or self._looked_s == now_s or not (self._both_shelter and sheltering):
+        now_s, stowing = controller.now_s, states.ROWS[controller.mode][1] == states.SAFETY_STOW
+        if self._one_at_a_time or self._looked_s == now_s or not (self._both_stow and stowing):
             return False
         self._looked_s = now_s
         index = int(not controller.axes[1].servo.phase)
@@ -37,6 +37,6 @@ class Turns:
         if axis.servo.phase:
             return False
         news = axis.review(now_s, False)
-        if controller.start_move(index, states.SHELTER) or news:
+        if controller.start_move(index, states.SAFETY_STOW) or news:
             controller.save_position()
         return axis.servo.phase != 0

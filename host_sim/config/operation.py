@@ -159,7 +159,7 @@ _BATTERY_RELEASE = Derived("7% above `battery_v`", lambda _, stow: round(1.07 * 
 
 STOW = Table(
     "stow",
-    "When and where the panel shelters. Take the wind figures from the structure's maker.",
+    "When and where the panel stows. Take the wind figures from the structure's maker.",
     (
         Key("wind_m_s", 18, "A gust this strong starts a wind stow", 2, 60),
         Key("wind_release_m_s", _WIND_RELEASE, "Every gust must stay below this for the stow to end", 1, 60),
@@ -174,7 +174,7 @@ STOW = Table(
         ),
         Key("hail_deg", _STEEP, "The angle for hail, on the nearest side", -180, 180),
         flag("hail_over_wind", False, "A hail stow holds through a gale"),
-        Key("flood_deg", _LEVEL, "The angle for a flood, in place of any shelter that is steeper", -180, 180),
+        Key("flood_deg", _LEVEL, "The angle for a flood, in place of any stow angle that is steeper", -180, 180),
         Key("snow_deg", _STEEP, "The angle for shedding snow, on the nearest side", -180, 180),
         Key("cleaning_deg", _within_travel("30", lambda _: 30.0), "The angle for cleaning", -180, 180),
         Key("battery_v", _BATTERY, "Stow below this voltage, while there is still charge to do it", 3, 60),

@@ -11,12 +11,12 @@ from host_sim.targets.base import Target
 _GUST_S = 5
 
 
-def _shelters_deg(settings: Settings) -> list[float]:
+def _stows_deg(settings: Settings) -> list[float]:
     wind_deg = settings["stow"]["wind_deg"]
     return [wind_deg, -wind_deg] if settings["stow"]["wind_side"] == "nearest" else [wind_deg]
 
 
-def _near_shelter(settings: Settings, target: Target) -> Rig:
+def _near_the_stow(settings: Settings, target: Target) -> Rig:
     """A few degrees off, so that a slow target has little to do."""
     needs(travel_deg(settings), "a mount that moves")
     wind_deg, high_deg = settings["stow"]["wind_deg"], [*travel_deg(settings).values()][-1][1]
@@ -29,15 +29,15 @@ def _gale(rig: Rig, for_s: float | None = None) -> None:
 
 
 def wind_stow(settings: Settings, target: Target) -> str:
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     _gale(rig, 30)
     rig.until_state("wind_stow", _GUST_S)
-    took_s = rig.until_at(_shelters_deg(settings))
+    took_s = rig.until_at(_stows_deg(settings))
     rig.happen("command", "resume")
     rig.happen("command", f"move {rig.plant.axes[0].travel_deg[0]:g}")
     rig.run(min(settings["stow"]["wind_hold_s"], 3000) - 1)
     check(rig.state == "wind_stow", f"The stow gave way to {rig.state} before its hold time was up.")
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     if settings["stow"]["wind_hold_s"] < 3000:
         rig.until_state("manual", 100)
     return f"stowed in {took_s:.0f} s, and held against resume and move"
@@ -48,25 +48,25 @@ def wind_while_homing(settings: Settings, target: Target) -> str:
     rig.run(3)
     _gale(rig)
     rig.until_state("wind_stow", _GUST_S)
-    return f"stowed in {rig.until_at(_shelters_deg(settings)):.0f} s"
+    return f"stowed in {rig.until_at(_stows_deg(settings)):.0f} s"
 
 
 def silent_wind_sensor(settings: Settings, target: Target) -> str:
     needs(settings["sensors"]["wind"] not in ("none", "contact"), "a wind sensor that gives a speed")
     silent_s = settings["sensors"]["wind_silent_s"]
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     # Held where it is, so that a slow drive has not far to go.
     rig.hold(rig.angle_deg)
     rig.happen("wind_sensor_lost", for_s=silent_s + 900)
     took_s = rig.until_state("wind_stow", silent_s + 5)
     check("wind_sensor" in rig.faults(), "The status does not name the wind sensor.")
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     rig.until_state("manual", 1000)
     return f"stowed after {took_s:.0f} s of silence, and released once it was back"
 
 
 def _drive_fault(settings: Settings, target: Target, kind: str, names: tuple[str, ...]) -> str:
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     needs(not rig.axis.senseless, "a position sensor or a current sensor")
     needs(kind == "jam" or not rig.axis.feedback.timed, "a position sensor")
     rig.happen(kind, for_s=100)
@@ -80,7 +80,7 @@ def _drive_fault(settings: Settings, target: Target, kind: str, names: tuple[str
     rig.happen("command", "resume")
     rig.until(lambda: rig.state == "tracking" and not rig.axis.duty, "The return to tracking")
     rig.happen("command", "stow")
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     return f"motor off after {powered_s:.1f} s; afterwards right to {rig.belief_error_deg():.2f}°"
 
 
@@ -94,10 +94,10 @@ def feedback_lost(settings: Settings, target: Target) -> str:
 
 
 def stuck_limit_switch(settings: Settings, target: Target) -> str:
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     needs(rig.drive["limits"] == "switches", "wired limit switches")
     rig.happen("command", "stow")
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     far_end = "low" if rig.angle_deg > sum(rig.axis.travel_deg) / 2 else "high"
     rig.happen("limit_stuck", far_end, 30)
     rig.until_state("fault", 5)
@@ -112,10 +112,10 @@ def stuck_limit_switch(settings: Settings, target: Target) -> str:
 def clock_lost(settings: Settings, target: Target) -> str:
     # A real board that has had the time runs on by its own crystal.
     needs_frames(target)
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     rig.happen("clock_lost", for_s=200)
     rig.until_state("clock_stow", 1)
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     rig.until_state("tracking", 300)
     return "stowed, and tracking once the time was back"
 
@@ -125,12 +125,12 @@ def low_battery(settings: Settings, target: Target) -> str:
     rig = Rig(settings, target)
     rig.happen("battery", settings["stow"]["battery_v"] - 0.5)
     took_s = rig.until_state("battery_stow", 60)
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     return f"began to stow after {took_s:.0f} s"
 
 
 def lock_out(settings: Settings, target: Target) -> str:
-    rig = _near_shelter(settings, target)
+    rig = _near_the_stow(settings, target)
     rig.happen("command", "lock")
     rig.run(1)
     _gale(rig)
@@ -138,7 +138,7 @@ def lock_out(settings: Settings, target: Target) -> str:
     rig.run(120)
     check(rig.state == "locked_out" and not rig.axis.starts, "The motor ran while it was locked out.")
     rig.happen("command", "unlock")
-    rig.until_at(_shelters_deg(settings))
+    rig.until_at(_stows_deg(settings))
     return "held through a gale and a power cut, and stowed once unlocked"
 
 

@@ -67,7 +67,7 @@ def details(outcome: Outcome, figures: dict[str, Any]) -> Pairs:
             f"{_lasting(figures['motor_on_s'])}, {figures['motor_energy_wh']:,.1f} Wh",
             figures["motor_on_s"],
         ),
-        ("Exposed, with a shelter due", _lasting(figures["exposed_s"]), figures["exposed_s"]),
+        ("Exposed, with a stow due", _lasting(figures["exposed_s"]), figures["exposed_s"]),
         ("Lost to needless stows", f"{figures['needless_stow_kwh_m2']:.3f} kWh/m²", figures["needless_stow_s"]),
         *((f"Known limit: {limit['name']}", _lasting(limit["seconds"]), True) for limit in figures["known_limits"]),
     ]

@@ -12,11 +12,11 @@ REASONS = {
     "emergency_stop": "The stop switch or a stop order holds the motor off, even in a gale, until it is unlocked.",
     "locked_out": "It is locked: the motor stays off, even in a gale, until it is unlocked.",
     "safe_stop": "Its stored calibration or orders are lost, so the motor stays off until the fault is cleared.",
-    "wind_stow": "A gust reached {wind_m_s:g} m/s, so it shelters until the wind has stayed under "
+    "wind_stow": "A gust reached {wind_m_s:g} m/s, so it stows until the wind has stayed under "
     "{wind_release_m_s:g} m/s for {minutes:.3g} minutes.",
     "hail_stow": "It was told of hail, and stands steep until it is resumed.",
     "flood_stow": "It was told of a flood, and keeps its edges high until it is resumed.",
-    "battery_stow": "The battery fell under {battery_v:.3g} V, so it shelters while there is still charge to do so.",
+    "battery_stow": "The battery fell under {battery_v:.3g} V, so it stows while there is still charge to do so.",
     "snow_stow": "It was told of snow, and stands steep to shed it until it is resumed.",
     "cleaning_stow": "It stands at its angle for cleaning until it is resumed.",
     "calibrating": "It is being checked or calibrated, and moves only as those steps say.",
@@ -24,16 +24,16 @@ REASONS = {
     "homing": "It is not sure of its position, so it is finding a limit switch.",
     "manual_stow": "It was told to stow, and stays there until it is resumed.",
     "manual": "It stays at an angle that was ordered, until it is resumed.",
-    "clock_stow": "It cannot trust its clock, so it shelters until the time is set.",
+    "clock_stow": "It cannot trust its clock, so it stows until the time is set.",
     "night": "The sun is down, so it rests.",
     "dawn": "Sunrise is near, so it makes ready.",
     "tracking": "It follows the sun, in steps that are worth a motor start.",
 }
 _WITHOUT_FIGURES = {
-    "wind_stow": "A gust reached its stow speed, so it shelters until the wind has dropped.",
-    "battery_stow": "The battery is low, so it shelters while there is still charge to do so.",
+    "wind_stow": "A gust reached its stow speed, so it stows until the wind has dropped.",
+    "battery_stow": "The battery is low, so it stows while there is still charge to do so.",
 }
-_NO_WIND_READING = "It has no wind reading that it can trust, so it shelters as it would in a gale."
+_NO_WIND_READING = "It has no wind reading that it can trust, so it stows as it would in a gale."
 _BACKTRACKING = "The sun is low, so it turns back and keeps clear of shade. "
 _BACKTRACKING += "Pointing at the sun would shade {:.0%} of each row."
 _FLATTER = "The sky is dull, so it lies flatter than the sun would have it, and takes more light from the clouds."

@@ -141,7 +141,7 @@ def test_a_heavy_load_is_not_taken_for_a_stall_where_only_the_current_shows_move
     assert day.faults == [] and abs(day.angle_deg) > 12 and not day.violations
 
 
-def test_a_jack_that_reached_its_end_with_its_sensor_dead_finds_that_out_while_it_shelters():
+def test_a_jack_that_reached_its_end_with_its_sensor_dead_finds_that_out_while_it_is_stowed():
     day = Day(drive=JACK).until(12).happen("feedback_lost", for_s=3000).happen("command", "stow hail").wait(4500)
     assert abs(day.angle_deg) > 59
     assert abs(day.happen("wind", 25, 900).wait(400).angle_deg) == pytest.approx(30, abs=1) and not day.violations

@@ -169,7 +169,7 @@ BACKING_OFF_S = [0, 1, 3, 7, 15, 31, 63, 127, 247, 367]
         (True, False, 2, []),
         (True, True, 11, BACKING_OFF_S),
         (True, True, 13, []),
-        # Already in its shelter, it has no stow to delay.
+        # Already in its stow, it has no stow to delay.
         (True, True, 25, BACKING_OFF_S),
     ],
 )

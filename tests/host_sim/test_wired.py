@@ -79,7 +79,7 @@ def test_the_anemometer_is_right_from_1_to_60_m_s_and_the_motor_loses_no_pulse(s
         run.plant.wind.cups_m_s = lambda _: wind_m_s
         wind_m_s = 1
         error_deg = run.wait(4).status()["angle_deg"] - run.angle_deg
-        # The motor runs through all but the slowest: by order, and then for shelter.
+        # The motor runs through all but the slowest: by order, and then for wind.
         for wind_m_s, settle_s in ((1, 24), (3, 26), (10, 8), (30, 5), (60, 5)):
             if wind_m_s == 10:
                 run.happen("command", "move -10")

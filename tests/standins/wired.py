@@ -16,7 +16,7 @@ from host_sim.targets import WIRED, open_target
 from host_sim.weather import clear_sky
 from tests.support import MIDNIGHT_S
 
-# The sun then wants about -25°, and the wind's shelter is at -30°.
+# The sun then wants about -25°, and the wind's stow is at -30°.
 START_S = MIDNIGHT_S + 37_200
 
 
