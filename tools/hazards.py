@@ -18,13 +18,13 @@ _COMMANDS = ("stow", "stow hail", "stow hail", "stow flood", "stow snow", "stow 
 def random_build(chance: random.Random, settings: Settings) -> dict[str, dict[str, Any]]:
     """Within what a careful owner would get from data sheets and a tape, with no calibration."""
 
-    def about(table: str, **shares: tuple[float, float]) -> dict[str, Any]:
+    def varied(table: str, **shares: tuple[float, float]) -> dict[str, Any]:
         keys = settings[table]
         return {key: keys[key] * chance.uniform(*share) for key, share in shares.items() if key in keys}
 
-    built = {"sensors": about("sensors", wind_m_s_per_hz=(0.96, 1.04), battery_divider=(0.994, 1.006))}
+    built = {"sensors": varied("sensors", wind_m_s_per_hz=(0.96, 1.04), battery_divider=(0.994, 1.006))}
     for name in travel_deg(settings):
-        built[name] = about(
+        built[name] = varied(
             name,
             speed_deg_s=(0.75, 1.15),
             speed_mm_s=(0.75, 1.15),

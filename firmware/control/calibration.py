@@ -74,7 +74,7 @@ class Calibration:
         self._at_side, self._step = 0, self._jog(size_deg, creep)
 
     def _jog(self, size_deg: float, creep: bool) -> "Sequence":
-        axis, size = self._axis, self._axis.scale.about(abs(size_deg))
+        axis, size = self._axis, self._axis.scale.counts_in(abs(size_deg))
         creep, position = creep and axis.motor.kind != "relay", axis.estimator.position
         far = position + (8 * size if size_deg > 0 else -8 * size)
         # Milliseconds for a count in 16 s, at a loaded creep and at full speed.

@@ -34,7 +34,7 @@ class Daylight:
         self._feed_waiting = False
         # Zero while there is none to go by.
         self.clearness = 0.0
-        self.fault = self._odd = self._mismatch_min = 0
+        self.fault = self._implausible = self._mismatch_min = 0
         self._last_w_m2 = NO_READING
 
     def forget_mismatch(self) -> None:
@@ -60,29 +60,33 @@ class Daylight:
         peak_w_m2, self._peak_w_m2 = self._peak_w_m2, NO_READING
         before = self.clearness
         self._judge(peak_w_m2, sun_up, extra_w_m2)
-        if peak_w_m2 < 0 or self._odd or sun_up <= 0:
+        if peak_w_m2 < 0 or self._implausible or sun_up <= 0:
             self.clearness = 0.0
         elif sun_up > _LOW_SUN and peak_w_m2:
             self._remember(min(1.0, clearness_of(peak_w_m2, sun_up, extra_w_m2)))
         return self.clearness != before
 
     def _judge(self, peak_w_m2: int, sun_up: float, extra_w_m2: float) -> None:
-        was_odd, last_w_m2, self._last_w_m2 = self._odd, self._last_w_m2, peak_w_m2
+        was_implausible, last_w_m2, self._last_w_m2 = self._implausible, self._last_w_m2, peak_w_m2
         if peak_w_m2 < 0:
-            self._odd = self._has_sensor
+            self._implausible = self._has_sensor
         elif sun_up > _HIGH_SUN:
             # Cloud edges can add half to the light above the air; the darkest storm leaves a few watts.
-            self._odd = not 2 < peak_w_m2 < 1.5 * extra_w_m2 * sun_up + 100
+            self._implausible = not 2 < peak_w_m2 < 1.5 * extra_w_m2 * sun_up + 100
         elif sun_up < _NIGHT:
-            self._odd = peak_w_m2 > 50
+            self._implausible = peak_w_m2 > 50
         # A broken sensor jumps to a value and stays there. One that creeps is watching a sky, but not the computed one.
         creeps = 0 < abs(peak_w_m2 - last_w_m2) <= 5 + last_w_m2 // 10 and last_w_m2 > 2
         night_light = sun_up < _NIGHT and peak_w_m2 < _BRIGHTEST_W_M2
-        if self._odd and creeps and (night_light or (peak_w_m2 >= 0 and sun_up > _HIGH_SUN and not was_odd)):
+        if (
+            self._implausible
+            and creeps
+            and (night_light or (peak_w_m2 >= 0 and sun_up > _HIGH_SUN and not was_implausible))
+        ):
             self._mismatch_min = _MISMATCH_MIN
         elif self._mismatch_min:
             self._mismatch_min -= 1
-        self.fault = faults.SUN_MISMATCH if self._mismatch_min else faults.IRRADIANCE_SENSOR * self._odd
+        self.fault = faults.SUN_MISMATCH if self._mismatch_min else faults.IRRADIANCE_SENSOR * self._implausible
 
     def _remember(self, clearness: float) -> None:
         expected = self._brightest(self._minutes, clearness) if self._minutes else self._mean(clearness)

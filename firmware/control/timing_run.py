@@ -36,7 +36,7 @@ class TimingRun(Calibration):
             if left <= 0:
                 axis.fail(faults.LIMIT_MISSED)
                 return None
-            outcome = yield axis.move(axis.estimator.position + side * (left + axis.scale.about(1)))
+            outcome = yield axis.move(axis.estimator.position + side * (left + axis.scale.counts_in(1)))
             run += outcome.reckoned
             self._halted = self._halted or outcome.why == why.AT_END
         if self._from_side == -side:

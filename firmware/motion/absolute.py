@@ -22,7 +22,7 @@ class Absolute:
 
     def __init__(self, scale: "Scale") -> None:
         self._scale = scale
-        self._tenth = scale.about(0.1)
+        self._tenth = scale.counts_in(0.1)
         self.accept_any(False)
         self.valid = False
         self.count = self.lag = self._spoilt = 0

@@ -59,7 +59,7 @@ class Axis:
         self.estimator = Estimator(scale, self.motor.senses_load)
         self.switches = Switches(scale, self.estimator)
         self.homing = Homing(self.drive, scale, self.estimator, self.switches)
-        self.health = Health(self.motor.senses_load, scale.about(_PROVEN_DEG))
+        self.health = Health(self.motor.senses_load, scale.counts_in(_PROVEN_DEG))
         if hasattr(self, "heat"):
             self.servo = Servo(self)
         # Whether the motor has been seen to go the right way: by a person, a wired switch or a sensor with a sign.
@@ -77,15 +77,15 @@ class Axis:
     def record(self) -> dict:
         """What a restart must know. In a move that is the middle of the next stride, with the rest as uncertainty."""
         scale, estimator, move = self.scale, self.estimator, self.servo.move
-        self._stored_at, self._stride, ahead, spare = estimator.position, scale.about(0.05, 3), 0, 0
+        self._stored_at, self._stride, ahead, spare = estimator.position, scale.counts_in(0.05, 3), 0, 0
         if move and self.servo.phase:
             ahead = move.target - estimator.position
             stride_deg = _SHORT_STRIDE_DEG if 0 < estimator.uncertainty < scale.span else _STRIDE_DEG
             # Twice a second at most, however fast the drive.
-            stride = max(scale.near(estimator.position, stride_deg), scale.rate >> 5)
+            stride = max(scale.counts_near(estimator.position, stride_deg), scale.rate >> 5)
             self._stride = stride if abs(ahead) > stride + stride // 4 else NEVER
             spare = min(abs(ahead), self._stride) // 2
-            ahead, spare = spare if ahead > 0 else -spare, spare + scale.about(0.12)
+            ahead, spare = spare if ahead > 0 else -spare, spare + scale.counts_in(0.12)
         record = estimator.record(ahead, spare)
         record.update(self.homing.record())
         record["made_for"], record["stride_mdeg"] = self.signature, round(1000 * _STRIDE_DEG)
@@ -105,7 +105,7 @@ class Axis:
             self.switches.restore(record["switches"])
             self.homing.restore(record)
             self.proven = self.proven or record["proven"] == self.scale.motor_sign
-            self._stored_at, self._stride = self.estimator.position, self.scale.about(0.05, 3)
+            self._stored_at, self._stride = self.estimator.position, self.scale.counts_in(0.05, 3)
 
     def begin_day(self) -> None:
         self.starts = 0
@@ -117,7 +117,7 @@ class Axis:
     def _is_at(self, counts: int, within_deg: float) -> bool:
         # A move shorter than the motor coasts cannot be made.
         miss = abs(self.estimator.position - counts)
-        return miss <= (self.servo.coast_16ths + 8) >> 4 or miss <= self.scale.about(within_deg)
+        return miss <= (self.servo.coast_16ths + 8) >> 4 or miss <= self.scale.counts_in(within_deg)
 
     def interrupt(self) -> None:
         """The goal has changed in kind."""
@@ -287,15 +287,15 @@ class Axis:
         position, silent = estimator.position, estimator.silent
         way = 1 if target > position else -1
         unwatched = not (self.motor.senses_load or scale.timed) and (
-            silent or estimator.sensor.noise > scale.about(0.25)
+            silent or estimator.sensor.noise > scale.counts_in(0.25)
         )
-        leg = NEVER if scale.timed else scale.near(position, _LEG_DEG)
+        leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched:
             longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if silent else leg)
         if abs(target - position) > leg + leg // 4:
             target = position + way * leg
         end = scale.end(way)
-        spare = max(spare, estimator.uncertainty) + scale.about(1.5) + abs(end - estimator.anchor) // 4 * silent
+        spare = max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * silent
         slow_from = position if creep else target + way if self.drive["limits"] == "builtin" else end - way * spare
         return Move(target, slow_from, stops or (why.BY_TIME if silent else why.BY_SENSOR), longest_ms)
 

@@ -204,4 +204,4 @@ class Estimator:
         self.silent = bool(silent) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg
-            self.uncertainty = min(scale.about(uncertainty_deg, uncertainty_deg > 0), scale.span - 1)
+            self.uncertainty = min(scale.counts_in(uncertainty_deg, uncertainty_deg > 0), scale.span - 1)

@@ -25,7 +25,7 @@ class Homing:
     def __init__(self, drive: dict, scale: "Scale", estimator: "Estimator", switches: "Switches") -> None:
         self._drive, self._scale, self._estimator, self._switches = drive, scale, estimator, switches
         # How much the sensor may move at rest before that is a drift, and what it had when it last was.
-        self._drift, self._drifted = scale.about(_DRIFT_DEG), 0
+        self._drift, self._drifted = scale.counts_in(_DRIFT_DEG), 0
         self._due = False
         # Today, the day of the last end, and the side on which it last failed to find one.
         self._day = self._homed_day = self._avoided = 0
@@ -71,8 +71,8 @@ class Homing:
 
     def found(self, error: int, goal: int) -> None:
         scale = self._scale
-        if abs(error) > scale.about(0.3):
-            self._drift = scale.about(_DRIFT_DEG)
+        if abs(error) > scale.counts_in(0.3):
+            self._drift = scale.counts_in(_DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
             # Those pulses were chatter, so it will take more of them to send the panel home again.
             self._drift = min(4 * self._drift, scale.span)
@@ -110,7 +110,7 @@ class Homing:
             return False
         if self.knowledge() >= recovery.ROUGH:
             return True
-        far = self._scale.timed or abs(stow - estimator.anchor) > self._scale.about(_NEAR_STOW_DEG)
+        far = self._scale.timed or abs(stow - estimator.anchor) > self._scale.counts_in(_NEAR_STOW_DEG)
         return far and side != self._avoided and self._is_beside_an_end(stow, _NEAR_END_DEG)
 
     def stow_counts(self, stow: int) -> int:

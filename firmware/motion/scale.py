@@ -69,10 +69,10 @@ class Scale:
         # An average, for an actuator: it sizes margins and thresholds, never a position.
         self.per_deg = self.span / degrees(high_end - low_end)
         # How far past an end it can get.
-        self.overrun = self.about(0.5 if drive["limits"] == "builtin" else 5)
+        self.overrun = self.counts_in(0.5 if drive["limits"] == "builtin" else 5)
         # How far out a sound sensor may be, from play and from a careful owner's measurements.
         offset_deg = _OFFSET_DEG if self._own_drive and not self.calibrated else 0
-        self.accuracy = self.about(0.5 + offset_deg) + self.span // 250
+        self.accuracy = self.counts_in(0.5 + offset_deg) + self.span // 250
 
     def _use(self, kind: str, drive: dict) -> None:
         self._drive = load("shared_math.drives." + kind)
@@ -100,10 +100,10 @@ class Scale:
     def within_travel(self, angle: float) -> float:
         return clamp(angle, self.low, self.high)
 
-    def about(self, size_deg: float, least: int = 1) -> int:
+    def counts_in(self, size_deg: float, least: int = 1) -> int:
         return max(least, round(size_deg * self.per_deg))
 
-    def near(self, counts: int, size_deg: float) -> int:
+    def counts_near(self, counts: int, size_deg: float) -> int:
         """The counts in so many degrees hereabouts. An actuator has a third fewer near its ends."""
         angle = clamp(self.angle(counts), self.low, self.high)
         return max(

@@ -45,7 +45,7 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
     """Until a switch acts, or should have. The end may be `spare` counts nearer or further than it seems."""
     estimator, scale = axis.estimator, axis.scale
     by_time, unwired = estimator.silent, axis.drive["limits"] == "builtin" and not axis.motor.senses_load
-    left = max(0, (scale.end(side) - estimator.position) * side) + spare + scale.about(1)
+    left = max(0, (scale.end(side) - estimator.position) * side) + spare + scale.counts_in(1)
     if by_time:
         # With no sensor at all, a jam or a slip may have gone unseen.
         left = _SURELY * (scale.span if scale.timed else min(left, scale.span)) // 10
@@ -54,7 +54,7 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
         outcome = yield axis.move(estimator.position + side * (left + least), spare=spare)
         if unwired and estimator.silent and not by_time:
             # The pulses have stopped. That is an actuator's own switch only where one could be.
-            if abs(estimator.sensor.count - scale.end(side)) <= spare + scale.about(4):
+            if abs(estimator.sensor.count - scale.end(side)) <= spare + scale.counts_in(4):
                 estimator.take_count(estimator.sensor.count)
                 axis.switches.touch(side, estimator.position)
                 return
@@ -73,7 +73,7 @@ def test_switch(axis: "Axis") -> "Sequence":
     estimator, switches, scale = axis.estimator, axis.switches, axis.scale
     side, wired = switches.touched, axis.drive["limits"] == "switches"
     least = 2 * EVIDENCE * estimator.sensor.resolution * (not wired)
-    step = max(6, least, scale.near(scale.end(side), _BACK_OFF_DEG))
+    step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG))
     if switches.crossing == CLOSED_BEHIND:
         # With a crossed motor, backing off would go deeper.
         yield axis.move(estimator.position + side * step, why.BY_SENSOR & ~why.AT_END, creep=True)
@@ -81,7 +81,7 @@ def test_switch(axis: "Axis") -> "Sequence":
             switches.tested(OPENED_AGAIN)
             return
         switches.retraced()
-    freeing = scale.near(scale.end(side), _FREEING_DEG)
+    freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
     while switches.acting & switch_of(side) or not (
         wired or (switches.touched_at - estimator.position) * side > step // 2
     ):
@@ -109,7 +109,7 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Sequence":
         return True
     if estimator.silent and not (wired or axis.motor.senses_load):
         estimator.take_count(estimator.sensor.count)
-        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.about(0.4, 6):
+        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6):
             axis.found(side, estimator.position)
             return True
         axis.switches.tested()

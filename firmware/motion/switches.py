@@ -42,7 +42,7 @@ class Switches:
         self.acting = self.closed & ~stuck
 
     def could_be_at(self, side: int) -> bool:
-        (low, high), beside = self._estimator.bounds(), self._scale.about(_BESIDE_DEG)
+        (low, high), beside = self._estimator.bounds(), self._scale.counts_in(_BESIDE_DEG)
         return low - beside <= self._scale.end(side) <= high + beside
 
     def touch(self, side: int, at: int) -> None:
@@ -53,7 +53,7 @@ class Switches:
         self.touched, self.crossing = 0, crossing
 
     def closed_behind(self) -> None:
-        near = abs(self._estimator.position - self.touched_at) < self._scale.about(_BESIDE_DEG)
+        near = abs(self._estimator.position - self.touched_at) < self._scale.counts_in(_BESIDE_DEG)
         self.crossing = CROSSED if self.crossing == OPENED_AGAIN and near else CLOSED_BEHIND
 
     def retraced(self) -> None:

@@ -24,8 +24,10 @@ def hindrance(axis: PlantAxis, crossed: bool) -> str:
         return "jam" if train.jammed else "crossed_wiring" if crossed else "slip"
     way = 1 if train.wind_load > 0 else -1
     load = train.stepper_current() if axis.drive["motor"] == "stepper" else train.load(way)
-    blind = feedback.lost or feedback.timed
-    torque = min(axis.speed_share(1, way) + load, _WEAK_SUPPLY if blind and not axis.knows_voltage else _WITHIN_LIMIT)
+    unsensed = feedback.lost or feedback.timed
+    torque = min(
+        axis.speed_share(1, way) + load, _WEAK_SUPPLY if unsensed and not axis.knows_voltage else _WITHIN_LIMIT
+    )
     if load > _OVERLOAD * torque:
         return "overload"
     return "no_feedback" if feedback.lost and feedback.stuck_limits else ""

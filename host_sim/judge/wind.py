@@ -44,7 +44,7 @@ class WindWatch:
         hold_s = stow["wind_hold_s"]
         self._needed, self._owed = Hold(hold_s), Hold(hold_s - STORING_S)
         self._caused, self._possible = Hold(hold_s + _LAG_S), Hold(hold_s + _LAG_S)
-        self._doubted, self._typed = Hold(_PROOF_S), Hold(self._sensors["wind_silent_s"] + _LAG_S)
+        self._suspect, self._typed = Hold(_PROOF_S), Hold(self._sensors["wind_silent_s"] + _LAG_S)
         # The last time that each of these was so, and whether it was at the last look.
         self._last_s = dict.fromkeys(("deaf", "heard", "brisk", "not brisk", "unpowered"), 0.0)
         self._were = dict.fromkeys(self._last_s, False)
@@ -90,12 +90,12 @@ class WindWatch:
         faulty = deaf and (self._source != "none" or self._fed)
         abrupt = min(since_s["brisk"], since_s["unpowered"]) < _LAG_S
         overdue = since_s["heard"] >= self._sensors["wind_calm_s"] - _LAG_S
-        doubted = self._doubted.update(now_s, faulty or (silent and (abrupt or overdue)), silent or not plant.powered)
+        suspect = self._suspect.update(now_s, faulty or (silent and (abrupt or overdue)), silent or not plant.powered)
         acts = self._source == "contact" and plant.wind.contact_acts(plant.second)
         starts = gale or acts or reading_m_s >= self._stow_m_s or self._typed.update(now_s, False, False)
         lasts = strong or reading_m_s >= self._release_m_s or not plant.powered
         self.caused = self._caused.update(now_s, starts, lasts or faulty) or faulty
-        self.possible = self._possible.update(now_s, starts, lasts or silent or doubted) or doubted
+        self.possible = self._possible.update(now_s, starts, lasts or silent or suspect) or suspect
 
     def _since_s(self, now_s: float, *conditions: bool) -> dict[str, float]:
         for name, holds in zip(self._last_s, conditions, strict=True):

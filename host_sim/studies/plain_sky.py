@@ -21,7 +21,7 @@ def optimal(layouts: Layouts, sky: Sky, in_rows: bool, block: int) -> Array:
     to[:, :, :3] = layouts.to_x, layouts.to_z, layouts.to_z, layouts.to_gap, layouts.to_ground
     to[1, :, 3] = layouts.cos_tilt[:, 0]
     light = np.vstack([sky.sun * sky.direct, sky.upward])
-    total, odd = np.empty(len(layouts.high)), []
+    total, exceptions = np.empty(len(layouts.high)), []
     for group in in_pieces(len(total), _ALIKE):
         free = _free_for_all(to[:, group], sun, layouts.high[group].min(), in_rows)
         easy, hard = np.flatnonzero(free), np.flatnonzero(~free)
@@ -31,8 +31,8 @@ def optimal(layouts: Layouts, sky: Sky, in_rows: bool, block: int) -> Array:
             found, pairs = _hindered(to[:, group], layouts.high[group], some, in_rows, block)
             total[group] += found
             rows, columns = np.divmod(pairs, len(hard))
-            odd.append((group.start + rows) * len(lean) + hard[columns])
-    return total + _amends(layouts, sky, in_rows, np.concatenate(odd)) if odd else total
+            exceptions.append((group.start + rows) * len(lean) + hard[columns])
+    return total + _amends(layouts, sky, in_rows, np.concatenate(exceptions)) if exceptions else total
 
 
 def _least_z(sun: Array) -> Array:
@@ -68,16 +68,16 @@ def _hindered(to: Array, high: Array, sky: Sky, in_rows: bool, block: int) -> tu
     zero, one_limit = np.zeros_like(least_z), not np.ptp(high)
     # Behind the hill and over bright ground, the steepest angle is best.
     bright, steeper = np.minimum(sky.upward, 0), cos_of(high[:, 0]) - 1
-    total, odd = np.empty(len(high)), []
+    total, exceptions = np.empty(len(high)), []
     for rows in in_pieces(len(total), step):
         x, z_leant, z, gap, ground = (to[:, rows].reshape(-1, 4) @ sky.sun).reshape(5, -1, len(bright))
         visible, plain = ground > 0, z >= least_z[: len(z)]
-        odd.append(rows.start * len(bright) + np.flatnonzero(visible & ~plain))
+        exceptions.append(rows.start * len(bright) + np.flatnonzero(visible & ~plain))
         limit, lit = high[0, 0] if one_limit else high[rows], (visible & plain).astype(np.float32)
         towards_sun, cos = _plainly(np.abs(x, x), z, z_leant, gap if in_rows else None, lit, limit, zero[: len(z)])
         level = cos @ sky.upward + steeper[rows] * ((~visible).astype(np.float32) @ bright)
         total[rows] = towards_sun @ sky.direct + to[1, rows, 3] * level
-    return total, np.concatenate(odd)
+    return total, np.concatenate(exceptions)
 
 
 def _plainly(

@@ -82,12 +82,12 @@ def test_micropython_agrees():
 def test_it_knows_its_uncertainty_through_a_restart(speed):
     day = Day(drive=BARE)
     day.axis.train.gearing.speed_per_s *= speed
-    doubts_deg = []
+    uncertainties_deg = []
     for hour in (7, 10, 13, 16):
         day.until(hour).happen("power_cut", for_s=5).wait(60)
-        doubts_deg.append(day.status["axes"][0]["doubt_deg"])
-        assert 0 < error_deg(day) <= doubts_deg[-1] < 15 and day.state == "tracking"
-    assert day.until(24).status["axes"][0]["doubt_deg"] < 0.7 * max(doubts_deg)
+        uncertainties_deg.append(day.status["axes"][0]["doubt_deg"])
+        assert 0 < error_deg(day) <= uncertainties_deg[-1] < 15 and day.state == "tracking"
+    assert day.until(24).status["axes"][0]["doubt_deg"] < 0.7 * max(uncertainties_deg)
 
 
 def test_it_allows_for_the_supply_and_for_each_direction():
