@@ -5,7 +5,7 @@ from shared_math import sky, sun
 
 
 def with_frames(settings: dict) -> dict:
-    """For priced steps, a row is only as wide as its cells: a shadow may lie on the frame."""
+    """Where steps are sized by the light, a row is only as wide as its cells: a shadow may lie on the frame."""
     tracking = settings["tracking"]
     if tracking["deadband_deg"] or "rows" not in settings:
         return settings

@@ -105,7 +105,7 @@ class Calibration:
         if axis.switches.touched == side and (yield from sequences.test_switch(axis)):
             self._at_side = side
         elif not axis.health.fault:
-            axis.fail(faults.STALL if axis.estimator.silent else faults.LIMIT_STUCK)
+            axis.fail(faults.STALL if axis.estimator.dead_reckoning else faults.LIMIT_STUCK)
 
     def halt(self) -> None:
         raise ValueError("only a drive with no position sensor is halted by hand")

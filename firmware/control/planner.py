@@ -1,8 +1,8 @@
 """Where each axis should be, a minute at a time.
 
-Around the ideal angle lies a window, of a fixed or a priced width, cut back to the clear side of any shade. The planner
-works it out at both ends of a minute. An axis rests until the window is about to leave it, then steps to the far edge,
-so its steps straddle the ideal angle in the open and stay clear while backtracking.
+Around the ideal angle lies a window, of a fixed width or one sized by the light, cut back to the clear side of any
+shade. The planner works it out at both ends of a minute. An axis rests until the window is about to leave it, then
+steps to the far edge, so its steps straddle the ideal angle in the open and stay clear while backtracking.
 """
 
 from math import radians
@@ -67,7 +67,7 @@ class Planner:
             aiming.locate(day, second)
         # Otherwise the sun was last found for the end of the old minute, which is about now.
         changed = self.daylight.end_minute(aiming.sun[sun.UP], aiming.sun[sun.EXTRA_W_M2])
-        # Priced plans keep to the clock's minutes, so that how long a move took does not shift all that follow it.
+        # Steps sized by the light keep to the clock's minutes, so that a move's length shifts none that follow it.
         self._start_s = self._ends_s if follows else now_s - (second % _PERIOD_S if self._pricing else 0)
         self.due_s = self._ends_s = self._start_s + _PERIOD_S
         second += self._start_s - now_s

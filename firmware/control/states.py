@@ -26,7 +26,7 @@ TABLE = (
     ("cleaning_stow", PARK, "cleaning_deg"),  # `stow cleaning`
     ("calibrating", OBEY, ""),  # `calibrate`
     ("fault", REPORT, ""),  # drive fault
-    ("homing", REPORT, ""),  # position in doubt
+    ("homing", REPORT, ""),  # position uncertain
     ("manual_stow", PARK, "wind_deg"),  # `stow` or stow button
     ("manual", OBEY, ""),  # `move` or a button
     ("clock_stow", PARK, "wind_deg"),  # clock unset or jumped

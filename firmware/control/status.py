@@ -64,7 +64,7 @@ def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, flo
 
 
 def is_trusted(axis: "Axis") -> bool:
-    return axis.homing.knowledge() == recovery.EXACT and (axis.scale.timed or not axis.estimator.silent)
+    return axis.homing.knowledge() == recovery.EXACT and (axis.scale.timed or not axis.estimator.dead_reckoning)
 
 
 def _axis(controller: "Controller", index: int) -> dict:

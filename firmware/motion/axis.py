@@ -141,7 +141,7 @@ class Axis:
 
     def found(self, side: int, at: int) -> None:
         """The last move ended on this side's switch, for certain."""
-        if self.estimator.silent and not self.scale.timed:
+        if self.estimator.dead_reckoning and not self.scale.timed:
             # So the motor turns, and it is the sensor that has failed.
             self.health.fail(faults.FEEDBACK_LOST, self._now_s)
         self.homing.found(self.scale.end(side) - at, self._goal_counts)
@@ -151,7 +151,7 @@ class Axis:
 
     def run_out(self, side: int) -> None:
         """It has gone further than this side's switch could be, and none has acted."""
-        if self.estimator.silent and not self.motor.senses_load:
+        if self.estimator.dead_reckoning and not self.motor.senses_load:
             self.homing.found(0, self._goal_counts)
             self.estimator.assume_end(side)
         else:
@@ -183,13 +183,13 @@ class Axis:
 
     def _review_sensor(self) -> None:
         estimator, health = self.estimator, self.health
-        if not estimator.silent:
-            if health.fault and health.condition(True) & (recovery.DEAD | recovery.SILENT):
+        if not estimator.dead_reckoning:
+            if health.fault and health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED):
                 health.succeed(0)
         elif not self.scale.timed:
             dead = self.motor.senses_load or not estimator.sensor.valid
             condition = health.condition(True)
-            if condition == recovery.TIMED or (dead and condition == recovery.SILENT):
+            if condition == recovery.TIMED or (dead and condition == recovery.UNMOVED):
                 self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
 
     def _review_move(self, target: int, outcome: "Outcome") -> None:
@@ -197,10 +197,10 @@ class Axis:
         estimator.settle(target)
         if reason == why.AT_END:
             if estimator.sensor.valid and self.drive["limits"] == "builtin" and not self.health.fault:
-                # The sensor was right to fall silent.
+                # The sensor was right to show no movement.
                 estimator.take_count(estimator.sensor.count)
             self.switches.touch(1 if target > outcome.at else -1, estimator.position)
-            if self.scale.absolute and self._action == recovery.GO and not estimator.silent:
+            if self.scale.absolute and self._action == recovery.GO and not estimator.dead_reckoning:
                 # A sensor that knows its angle has no use for a switch, which has only barred its way.
                 self.fail(faults.LIMIT_STUCK)
         elif reason == why.SWITCH_BEHIND:
@@ -215,14 +215,14 @@ class Axis:
             self._advance(outcome)
 
     def _has_moved(self, outcome: "Outcome") -> bool:
-        if self.estimator.silent:
+        if self.estimator.dead_reckoning:
             return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
         return outcome.why == why.HEARD or outcome.sensed * self.motor.direction >= self.estimator.sensor.resolution
 
     def _review_success(self, outcome: "Outcome") -> None:
         motor = self.motor
         self.health.succeed(outcome.reckoned)
-        self.proven = self.proven or (self.scale.signed and not self.estimator.silent)
+        self.proven = self.proven or (self.scale.signed and not self.estimator.dead_reckoning)
         dead = motor.senses_load and outcome.peak_ma < motor.open_ma
         self.warnings = self.warnings & ~faults.CURRENT_SENSOR | faults.CURRENT_SENSOR * dead
 
@@ -252,11 +252,13 @@ class Axis:
             there = recovery.STOWED if urgency >= FOR_SAFETY else recovery.PARKED
             ask = there if self._is_at(target, _STOWED_DEG) else recovery.STOW
             ask = recovery.STOW_BY_END if homing.goes_by_an_end(self._goal_counts) else ask
-        condition = recovery.CROSSED if self.switches.crossing == CROSSED else health.condition(self.estimator.silent)
+        condition = (
+            recovery.CROSSED if self.switches.crossing == CROSSED else health.condition(self.estimator.dead_reckoning)
+        )
         action = recovery.action(ask, knowledge, condition, self.switches.verdict())
         if action != self._action:
             self._drop_sequence()
-            waits = action == recovery.PROBE or not condition & (recovery.DEAD | recovery.SILENT)
+            waits = action == recovery.PROBE or not condition & (recovery.SENSOR_FAULT | recovery.UNMOVED)
             if action and not (waits and self._now_s < health.due_s(urgency)):
                 if waits and health.fault:
                     health.try_again(self._now_s)
@@ -284,20 +286,22 @@ class Axis:
     def move(self, target: int, stops: int = 0, longest_ms: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
         """A whole Move: by the sensor if that can be trusted, and slowly wherever a hard stop could come."""
         estimator, scale = self.estimator, self.scale
-        position, silent = estimator.position, estimator.silent
+        position, dead_reckoning = estimator.position, estimator.dead_reckoning
         way = 1 if target > position else -1
         unwatched = not (self.motor.senses_load or scale.timed) and (
-            silent or estimator.sensor.noise > scale.counts_in(0.25)
+            dead_reckoning or estimator.sensor.noise > scale.counts_in(0.25)
         )
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched:
-            longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if silent else leg)
+            longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if dead_reckoning else leg)
         if abs(target - position) > leg + leg // 4:
             target = position + way * leg
         end = scale.end(way)
-        spare = max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * silent
+        spare = (
+            max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * dead_reckoning
+        )
         slow_from = position if creep else target + way if self.drive["limits"] == "builtin" else end - way * spare
-        return Move(target, slow_from, stops or (why.BY_TIME if silent else why.BY_SENSOR), longest_ms)
+        return Move(target, slow_from, stops or (why.BY_TIME if dead_reckoning else why.BY_SENSOR), longest_ms)
 
     def start(self, urgency: int) -> bool:
         """Set the servo off on the sequence's next move, if there is one and the motor is cool enough."""

@@ -1,7 +1,8 @@
 """Where an axis is believed to be, and how far that may be out, whatever its feedback.
 
-A model of the drive always runs, and the sensor and the ends correct it. While the sensor is silent the model gives the
-position, and the count is kept too, since a jam and a dead sensor can look alike. `reckon` and `read` use small ints.
+A model of the drive always runs, and the sensor and the ends correct it. While the sensor shows nothing, dead reckoning
+gives the position, and the count is kept too, since a jam and a dead sensor can look alike. `reckon` and `read` use
+small ints.
 """
 
 from math import degrees, radians
@@ -14,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.motion.scale import Scale
 
-# It takes this many times a sensor's resolution to call it silent or reversed.
+# It takes this many times a sensor's resolution to call it dead or reversed.
 EVIDENCE = const(4)
 # Percent by which the model's speed may be wrong. That error is undone by going back.
 _SPEED = const(8)
@@ -68,14 +69,14 @@ class Estimator:
             else max(sensor.resolution, sensor.hold)
         )
         if not sensor.valid:
-            self.silent = True
+            self.dead_reckoning = True
         elif abs(change) >= least or not was_valid:
             news = -1 if was_valid and change * direction < 0 else 1
             self._hear(news, direction or not was_valid)
         elif abs(self._reckoned) >= enough:
-            self.silent = True
+            self.dead_reckoning = True
         change = sensor.count + sensor.lag - self.position
-        if self.silent:
+        if self.dead_reckoning:
             self.position = self.anchor + self._reckoned
         elif direction or not was_valid:
             self.position += change
@@ -89,14 +90,14 @@ class Estimator:
         sensor, scale, position = self.sensor, self._scale, self.position
         if scale.absolute:
             self.uncertainty = 0
-        elif self.silent or news < 0:
+        elif self.dead_reckoning or news < 0:
             gap = max(scale.low_counts, min(self.anchor + self._reckoned, scale.high_counts)) - sensor.count
             if self._senses_load and news > 0:
                 # The current said that it was turning, so the model was right and the count has missed that.
                 sensor.shift(gap)
                 gap = abs(self._reckoned) * _SPEED // 100 + abs(self._lost_at_an_end)
             self.widen(abs(gap) + self._wander // 1000 + 1)
-        held = not (moving or self.silent)
+        held = not (moving or self.dead_reckoning)
         self.take_count(sensor.count)
         if held:
             self.position = position
@@ -116,7 +117,7 @@ class Estimator:
     def settle(self, target: int) -> None:
         """After a move. An end stops the panel, though the model runs on."""
         scale, sensor = self._scale, self.sensor
-        if self.silent:
+        if self.dead_reckoning:
             self.position = max(scale.low_counts, min(self.position, scale.high_counts))
             self._reckoned = self.position - self.anchor
             fastest = self.position + self._reckoned * _SPEED // 100 + self._lost_at_an_end
@@ -128,7 +129,7 @@ class Estimator:
     def take_count(self, counts: int) -> None:
         """The count is right after all."""
         self._start_from(counts)
-        self.silent: bool = not self.sensor.valid
+        self.dead_reckoning: bool = not self.sensor.valid
 
     def place(self, counts: int) -> None:
         self.take_count(counts)
@@ -139,7 +140,7 @@ class Estimator:
         end = self._scale.end(side)
         if not (self._scale.absolute and self.sensor.valid):
             self.shifted += end - at
-            self._start_from(end if self.silent else self.position + end - at)
+            self._start_from(end if self.dead_reckoning else self.position + end - at)
         self.uncertainty = self.stray = 0
 
     def assume_end(self, side: int) -> None:
@@ -151,7 +152,7 @@ class Estimator:
         """The lowest and the highest count at which it may be."""
         sensor, position = self.sensor, self.position
         spare = self.uncertainty + self.unplaced() + self._scale.accuracy
-        if self.silent:
+        if self.dead_reckoning:
             off = self._reckoned * _SPEED // 100
             places = [position, position - off, position + off + self._lost_at_an_end]
             places += [sensor.count] * (sensor.valid and not self._senses_load)
@@ -164,13 +165,13 @@ class Estimator:
     def angle(self) -> float:
         scale = self._scale
         return scale.angle(
-            max(scale.low_counts, min(self.position, scale.high_counts)) if self.silent else self.position
+            max(scale.low_counts, min(self.position, scale.high_counts)) if self.dead_reckoning else self.position
         )
 
     def uncertainty_deg(self) -> float:
         scale, (low, high) = self._scale, self.bounds()
         here = self.angle()
-        if not scale.absolute or self.silent:
+        if not scale.absolute or self.dead_reckoning:
             low, high = max(low, scale.low_counts - scale.overrun), min(high, scale.high_counts + scale.overrun)
         return degrees(max(here - scale.angle(low), scale.angle(high) - here))
 
@@ -180,15 +181,15 @@ class Estimator:
         position = self.position + ahead
         if self.known():
             uncertainty = min(uncertainty + spare, scale.span - 2)
-        if self.silent:
+        if self.dead_reckoning:
             position = max(scale.low_counts, min(position, scale.high_counts))
         record: dict = {
             "angle_mdeg": round(1000 * degrees(scale.angle(position))),
             "doubt_mdeg": int(1000.0 * uncertainty / scale.per_deg) + (uncertainty > 0),
         }
-        if self.silent or self.unplaced():
+        if self.dead_reckoning or self.unplaced():
             accounts = self.sensor.count - position, position - self.anchor, self._lost_at_an_end
-            record["reckoning"] = accounts + (self._wander, self.silent, self.unplaced())
+            record["reckoning"] = accounts + (self._wander, self.dead_reckoning, self.unplaced())
         return record
 
     def restore(self, record: dict, stale_deg: float) -> None:
@@ -200,8 +201,8 @@ class Estimator:
         reckoning = record.get("reckoning") or (0, side and position - scale.end(side), 0, 30 * way, 0, 0)
         self._start_from(position + reckoning[0])
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
-        self._lost_at_an_end, self._wander, silent, self.stray = reckoning[2:]
-        self.silent = bool(silent) or not self.sensor.valid
+        self._lost_at_an_end, self._wander, by_time, self.stray = reckoning[2:]
+        self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg
             self.uncertainty = min(scale.counts_in(uncertainty_deg, uncertainty_deg > 0), scale.span - 1)

@@ -46,18 +46,18 @@ class Health:
         """A new goal does not wait out the tries for the last."""
         self._tries = 0
 
-    def condition(self, silent: bool) -> int:
+    def condition(self, dead_reckoning: bool) -> int:
         """As the recovery table names it."""
         fault = self.fault
         if fault == faults.FEEDBACK_REVERSED:
             return recovery.REVERSED if self._reversals >= _REVERSALS else recovery.BLOCKED
         if fault == faults.OVERCURRENT or (fault == faults.STALL and self._senses_load):
             return recovery.BLOCKED
-        if silent:
+        if dead_reckoning:
             return (
-                recovery.DEAD
+                recovery.SENSOR_FAULT
                 if fault == faults.FEEDBACK_LOST
-                else recovery.SILENT
+                else recovery.UNMOVED
                 if fault == faults.STALL
                 else recovery.TIMED
             )

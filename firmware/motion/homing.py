@@ -106,7 +106,7 @@ class Homing:
 
     def goes_by_an_end(self, stow: int) -> bool:
         estimator, side = self._estimator, self._side_of(stow)
-        if not estimator.silent or self._visited_for == stow or not self._usable(side):
+        if not estimator.dead_reckoning or self._visited_for == stow or not self._usable(side):
             return False
         if self.knowledge() >= recovery.ROUGH:
             return True
@@ -115,7 +115,9 @@ class Homing:
 
     def stow_counts(self, stow: int) -> int:
         """A reckoned drive stays on the end that it has visited, if that will do."""
-        stays = self._estimator.silent and self._visited_for == stow and self._is_beside_an_end(stow, _AT_END_DEG)
+        stays = (
+            self._estimator.dead_reckoning and self._visited_for == stow and self._is_beside_an_end(stow, _AT_END_DEG)
+        )
         return self._scale.end(self._side_of(stow)) if stays else stow
 
     def record(self) -> dict:

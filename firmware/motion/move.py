@@ -4,7 +4,7 @@ from shared_math.const import const
 
 # Why a move ended. The first four are also the bits of what may stop one.
 AT_END = const(1)  # The switch ahead closed, or an actuator's own cut its current.
-SILENCE = const(2)  # The sensor showed no movement for as long as a sound one could take.
+NO_MOVEMENT = const(2)  # The sensor showed no movement for as long as a sound one could take.
 BACKWARDS = const(4)  # The sensor ran the wrong way.
 HEARD = const(8)  # The sensor showed a movement the right way.
 ARRIVED = const(16)
@@ -14,7 +14,7 @@ SWITCH_BEHIND = const(128)
 STALLED = const(256)
 OVERLOADED = const(512)
 
-BY_SENSOR = const(AT_END | SILENCE | BACKWARDS)
+BY_SENSOR = const(AT_END | NO_MOVEMENT | BACKWARDS)
 BY_TIME = const(AT_END | BACKWARDS | HEARD)
 UNFINISHED = const(BROKEN_OFF | DROPPED)
 

@@ -33,8 +33,8 @@ UNKNOWN = const(8)
 # The state of the drive.
 SOUND = const(1)
 TIMED = const(2)  # It has no sensor.
-DEAD = const(4)  # Its sensor is dead.
-SILENT = const(8)  # Its sensor shows no movement, and nothing tells a dead one from a jam.
+SENSOR_FAULT = const(4)  # Its sensor is dead.
+UNMOVED = const(8)  # Its sensor shows no movement, and nothing tells a dead one from a jam.
 BLOCKED = const(16)  # It does not move as it should.
 REVERSED = const(32)  # Its sensor has twice run the wrong way.
 CROSSED = const(64)
@@ -55,13 +55,13 @@ TEST_SWITCH = const(4)
 TABLE = (
     (ANY, ANY, CROSSED, ANY, HOLD),  # every move would go the wrong way
     (FOLLOW, ANY, REVERSED, ANY, HOLD),  # light is no reason to try crossed wires again
-    (STOWED, EXACT | BOUNDED, DEAD | BLOCKED | REVERSED, AGREE | STUCK, HOLD),  # the fault can wait
+    (STOWED, EXACT | BOUNDED, SENSOR_FAULT | BLOCKED | REVERSED, AGREE | STUCK, HOLD),  # the fault can wait
     (ANY, ANY, BLOCKED | REVERSED, ANY, PROBE),  # a short try, when one is due
-    (FOLLOW, ANY, DEAD | SILENT, ANY, PROBE),  # only a stow is worth going by time
+    (FOLLOW, ANY, SENSOR_FAULT | UNMOVED, ANY, PROBE),  # only a stow is worth going by time
     (ANY, ANY, ANY, CLOSED, TEST_SWITCH),  # back off the switch, and touch it again
     (STOW_BY_END, ANY, ANY, ANY, SEEK_END),  # an end is the only measurement
-    (PARKED | STOWED, ANY, DEAD | SILENT, ANY, PROBE),  # the first pulse says where it is
-    (STOW, EXACT | BOUNDED | ROUGH, DEAD | SILENT, ANY, GO),  # by the time that it runs
+    (PARKED | STOWED, ANY, SENSOR_FAULT | UNMOVED, ANY, PROBE),  # the first pulse says where it is
+    (STOW, EXACT | BOUNDED | ROUGH, SENSOR_FAULT | UNMOVED, ANY, GO),  # by the time that it runs
     (ANY, ROUGH | UNKNOWN, ANY, ANY, SEEK_END),  # the one case of homing before a stow
     (STOW, ANY, ANY, ANY, GO),  # from the best estimate, and past a switch that is stuck
     (FOLLOW, BOUNDED, ANY, ANY, SEEK_END),  # there is time to be sure

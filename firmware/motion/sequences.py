@@ -36,7 +36,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     way = -way if axis.switches.acting & switch_of(way) else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 3) + (axis.servo.coast_16ths >> 4)
-    out = yield axis.move(estimator.position + way * size, why.BY_TIME | why.SILENCE)
+    out = yield axis.move(estimator.position + way * size, why.BY_TIME | why.NO_MOVEMENT)
     if out.why != why.HEARD and out.reckoned:
         yield axis.move(estimator.position - way * 2 * size, why.AT_END | why.HEARD, out.ran_ms)
 
@@ -44,7 +44,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
 def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
     """Until a switch acts, or should have. The end may be `spare` counts nearer or further than it seems."""
     estimator, scale = axis.estimator, axis.scale
-    by_time, unwired = estimator.silent, axis.drive["limits"] == "builtin" and not axis.motor.senses_load
+    by_time, unwired = estimator.dead_reckoning, axis.drive["limits"] == "builtin" and not axis.motor.senses_load
     left = max(0, (scale.end(side) - estimator.position) * side) + spare + scale.counts_in(1)
     if by_time:
         # With no sensor at all, a jam or a slip may have gone unseen.
@@ -52,17 +52,17 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
     least = 2 * EVIDENCE * estimator.sensor.resolution
     while left > 0:
         outcome = yield axis.move(estimator.position + side * (left + least), spare=spare)
-        if unwired and estimator.silent and not by_time:
-            # The pulses have stopped. That is an actuator's own switch only where one could be.
-            if abs(estimator.sensor.count - scale.end(side)) <= spare + scale.counts_in(4):
-                estimator.take_count(estimator.sensor.count)
-                axis.switches.touch(side, estimator.position)
-                return
+        # Pulses that stop are an actuator's own switch only where one could be.
+        near = abs(estimator.sensor.count - scale.end(side)) <= spare + scale.counts_in(4)
+        if unwired and near and estimator.dead_reckoning and not by_time:
+            estimator.take_count(estimator.sensor.count)
+            axis.switches.touch(side, estimator.position)
+            return
         if outcome.why == why.AT_END:
             return
-        if estimator.silent != by_time:
+        if estimator.dead_reckoning != by_time:
             # That may be the hard stop behind a dead switch.
-            axis.homing.avoid(side * estimator.silent)
+            axis.homing.avoid(side * estimator.dead_reckoning)
             return
         left -= outcome.reckoned if by_time else outcome.sensed * side
     axis.run_out(side)
@@ -91,7 +91,7 @@ def test_switch(axis: "Axis") -> "Sequence":
             switches.tested()
             return
         outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
-        if not wired and (outcome.why == why.AT_END or (estimator.silent and not axis.motor.senses_load)):
+        if not wired and (outcome.why == why.AT_END or (estimator.dead_reckoning and not axis.motor.senses_load)):
             # Neither way moves it, so that was a fuse, a jam or a dead sensor, and no end.
             switches.tested()
             axis.fail(faults.STALL)
@@ -107,7 +107,7 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Sequence":
     if outcome.why == why.AT_END:
         axis.found(side, outcome.at)
         return True
-    if estimator.silent and not (wired or axis.motor.senses_load):
+    if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
         estimator.take_count(estimator.sensor.count)
         if abs(estimator.position - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6):
             axis.found(side, estimator.position)

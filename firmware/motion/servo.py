@@ -134,7 +134,7 @@ class Servo:
     def _guard(self, elapsed_ms: int, load: int, news: int) -> int:
         """The reason to switch off at once, if there is one."""
         stops = self.move.stops  # type: ignore[union-attr]
-        if news > 0 or not (load or stops & why.SILENCE):
+        if news > 0 or not (load or stops & why.NO_MOVEMENT):
             # A load that has needed more than a creep will need it again.
             self._boost += _BOOST * (2 * self._stuck_ms >= self._patience_ms()) if self._stuck_ms else 0
             self._stuck_ms = 0
@@ -154,7 +154,7 @@ class Servo:
             return 0
         if load == NO_CURRENT and self._drive["limits"] == "builtin":
             return why.AT_END
-        return why.STALLED if load else why.SILENCE
+        return why.STALLED if load else why.NO_MOVEMENT
 
     def _patience_ms(self) -> int:
         """Long enough for a motor at a third of its speed to give evidence of moving."""
@@ -174,7 +174,7 @@ class Servo:
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
         # A crawl cannot be timed, so it slows for its target only by a sensor.
-        fast = ahead if estimator.silent else ahead - rate * (self._drive["ramp_ms"] + RAMP_MS) // 25000
+        fast = ahead if estimator.dead_reckoning else ahead - rate * (self._drive["ramp_ms"] + RAMP_MS) // 25000
         fast = min(fast, (move.slow_from - estimator.position) * self._direction)
         if self.phase == _STOP:
             wanted = 0
@@ -209,7 +209,7 @@ class Servo:
     def finish(self) -> Outcome:
         """At rest after a move."""
         estimator = self._estimator
-        if self._why == why.ARRIVED and estimator.sensor.hold == 1 and not estimator.silent:
+        if self._why == why.ARRIVED and estimator.sensor.hold == 1 and not estimator.dead_reckoning:
             coasted = (estimator.position - self._at) * self._direction
             self.coast_16ths += (16 * min(coasted, self._rate >> 4) - self.coast_16ths) // 4
         self.move = None

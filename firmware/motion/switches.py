@@ -69,7 +69,7 @@ class Switches:
         estimator = self._estimator
         if not self.closed:
             self.crossing *= self.crossing == OPENED_AGAIN
-        if self._scale.absolute and not estimator.silent:
+        if self._scale.absolute and not estimator.dead_reckoning:
             # A sensor that knows its angle knows better than a switch.
             self.tested()
             self.distrust(self.closed and self._far_off())
@@ -77,7 +77,7 @@ class Switches:
             self.distrust(self._far_off() or self.closed)
         if (
             self.acting
-            and not (self._scale.absolute and not estimator.silent)
+            and not (self._scale.absolute and not estimator.dead_reckoning)
             and (not exact or self.acting & self._far_off())
         ):
             self.touch(1 if self.acting == HIGH_LIMIT else -1, estimator.position)

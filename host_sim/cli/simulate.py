@@ -146,7 +146,7 @@ def simulate(
         ending = [("Final state", figures["final_state"]), ("Speed", speed), ("Report", out / "report.html")]
         print_pairs([*headline(outcome, figures), *details(outcome, figures), *ending])
     for found in figures["violations"][:1]:
-        raise SunslewError(f"The plant recorded a violation at {found['time']}: {found['message']}")
+        raise SunslewError(f"The safety checks found a violation at {found['time']}: {found['message']}")
 
 
 def _minutes(days: float | None, minutes: int | None) -> int:

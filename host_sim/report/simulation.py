@@ -51,7 +51,7 @@ def headline(outcome: Outcome, figures: dict[str, Any]) -> Pairs:
         *gains(outcome, figures),
         ("Motor starts", f"{figures['motor_starts']:,}"),
         ("Stowed in daylight", ", ".join(stows).replace("for manual", "on order") or "never"),
-        ("The judge's verdict", f"{count} violation{'s' * (count > 1)}" if count else "No violation"),
+        ("Safety checks", f"{count} violation{'s' * (count > 1)}" if count else "No violation"),
     ]
 
 

@@ -10,9 +10,9 @@ import pytest
 
 from firmware.bench.files import RamFiles
 from firmware.console.frames import REQUEST, pack, unpack
+from firmware.motion.move import DROPPED
 from firmware.storage.store import Record
 from host_sim.emulator.wiring.serial import rmc
-from firmware.motion.move import DROPPED
 from host_sim.flashing.boards import load_board
 from host_sim.flashing.bundle import board_settings, bundle
 from host_sim.plant.plant import Plant

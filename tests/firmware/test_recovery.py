@@ -21,7 +21,7 @@ CASES = [
     for values in itertools.product(
         (r.FOLLOW, r.STOW, r.STOW_BY_END, r.PARKED, r.STOWED),
         (r.EXACT, r.BOUNDED, r.ROUGH, r.UNKNOWN),
-        (r.SOUND, r.TIMED, r.DEAD, r.SILENT, r.BLOCKED, r.REVERSED, r.CROSSED),
+        (r.SOUND, r.TIMED, r.SENSOR_FAULT, r.UNMOVED, r.BLOCKED, r.REVERSED, r.CROSSED),
         (r.AGREE, r.CLOSED, r.STUCK),
     )
 ]

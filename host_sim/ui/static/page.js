@@ -141,7 +141,7 @@ function ask(form, { number, text, answers }) {
 
 function showWorld(world) {
   const count = world.violations.length;
-  setText("verdict", `The judge: ${count ? `${count} violation${count > 1 ? "s" : ""}` : "no violation"} so far.`);
+  setText("verdict", `Safety checks: ${count ? `${count} violation${count > 1 ? "s" : ""}` : "no violation"} so far.`);
   for (const id of ["violations", "limits"]) setList(id, world[id]);
   setText("stopped", world.stopped);
   setText("wind-text", `${(world.wind ?? world.wind_m_s).toFixed(1)} m/s`);
