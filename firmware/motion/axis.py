@@ -310,6 +310,8 @@ class Axis:
         self.warnings = self.warnings & ~faults.DUTY | faults.DUTY * (not cool)
         if not (move and cool):
             return False
+        if move.longest_ms == BURST_MS and self.health.fault and not self.health.may_burst(urgency, self._now_s):
+            return False
         self.next_move = None
         self.servo.start(move, self.scale.rate_between(self.estimator.position, move.target))
         self.starts += 1
@@ -318,4 +320,4 @@ class Axis:
     def due_s(self, now_s: int) -> int:
         """When it may next have something to do."""
         due_s = self.health.due_s(self.urgency)
-        return min(now_s + 10 if self.heat.resting else NEVER, due_s if due_s > now_s else NEVER)
+        return min(now_s + 5 if self.heat.resting or self.next_move else NEVER, due_s if due_s > now_s else NEVER)

@@ -16,11 +16,16 @@ _WAITS_S = (60, 120, 300, 600, 900, 1200, 1800)
 _SAFETY_WAITS_S = (30, 45, 60, 90, 135, 200, 300, 450, 670, 900)
 _GALE_WAIT_S = const(30)
 _REVERSALS = const(2)
+# A burst by time may be pushing at a jam. So many may come at once, and each is then paid off in so many seconds.
+_BURSTS = const(45)
+_SAFETY_BURST_S = const(16)
+_BURST_S = const(450)
 
 
 class Health:
     def __init__(self, senses_load: bool, proving_counts: int) -> None:
         self._senses_load, self._proving_counts = senses_load, proving_counts
+        self._bursts = self._paid_s = 0
         self.clear()
 
     def clear(self) -> None:
@@ -41,6 +46,15 @@ class Health:
     def try_again(self, now_s: int) -> None:
         self._tries += 1
         self._failed_s = now_s
+
+    def may_burst(self, urgency: int, now_s: int) -> bool:
+        """True counts one."""
+        each_s = _SAFETY_BURST_S if urgency >= FOR_SAFETY else _BURST_S
+        paid = (now_s - self._paid_s) // each_s
+        self._bursts, self._paid_s = max(0, self._bursts - paid), self._paid_s + paid * each_s
+        allowed = self._bursts < _BURSTS
+        self._bursts += allowed
+        return allowed
 
     def hasten(self) -> None:
         """A new goal does not wait out the tries for the last."""
