@@ -75,7 +75,8 @@ class Calibration:
 
     def _jog(self, size_deg: float, creep: bool) -> "Sequence":
         axis, size = self._axis, self._axis.scale.counts_in(abs(size_deg))
-        creep, position = creep and axis.motor.kind != "relay", axis.estimator.position
+        # Beyond a closed switch lies the hard stop, and the motor may be crossed.
+        creep, position = bool(creep or axis.switches.closed) and axis.motor.kind != "relay", axis.estimator.position
         far = position + (8 * size if size_deg > 0 else -8 * size)
         # Milliseconds for a count in 16 s, at a loaded creep and at full speed.
         long_ms = (45000 if creep else 17500) * size // axis.scale.rate

@@ -151,6 +151,8 @@ class Wind:
 
     def due_s(self, now_s: int) -> int:
         due_s = min(self.gale.due_s, self.cups.due_s())
+        if self.gale.active and not self._unproven:
+            due_s = min(due_s, self._still_s + self._silent_s)
         if self.dead.due_s != NEVER:
             due_s = min(due_s, self.dead.due_s, now_s + _STORED_SILENCE_S)
         return min(due_s, self._fed_until_s) if self._fed_cm_s >= 0 else due_s

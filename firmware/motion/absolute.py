@@ -79,7 +79,7 @@ class Absolute:
     def _smooth(self, sample: int, change: int) -> None:
         noise, degree = self.noise, 10 * self._tenth
         off, gate = abs(sample - ((self._mean + self._lag) >> 4)), 2 * noise + degree
-        self._miss = max(self._miss * 7 >> 3, off - gate + degree // 2)
+        self._miss = max(self._miss * 7 >> 3, off - 2 * noise - self._tenth)
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
             self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)

@@ -50,7 +50,8 @@ class Homing:
 
     def note_time(self, day: int, night: bool, at_work: bool) -> None:
         """Counting errs slowly, so it is checked every few nights. Nothing counts while the power is off."""
-        self._day = day
+        # An end that was found with no clock is dated now.
+        self._day, self._homed_day = day, self._homed_day or day
         days, every = abs(self._day - self._homed_day), self._drive["rehome_days"]
         due = night and (days >= every or self._restarted or 5 * self._estimator.unplaced() > self._drift)
         # A polar summer has no night to wait for.

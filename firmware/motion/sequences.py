@@ -61,8 +61,9 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
         if outcome.why == why.AT_END:
             return
         if estimator.dead_reckoning != by_time:
-            # That may be the hard stop behind a dead switch.
-            axis.homing.avoid(side * estimator.dead_reckoning)
+            if not by_time:
+                # That may be the hard stop behind a dead switch.
+                axis.homing.avoid(side)
             return
         left -= outcome.reckoned if by_time else outcome.sensed * side
     axis.run_out(side)

@@ -149,7 +149,8 @@ def torn_write(settings: Settings, target: Target) -> str:
     rig.until(lambda: rig.axis.duty, "A move", 10)
     rig.happen("torn_write", 0.6, 5)
     rig.until_state("power_off", 200)
-    rig.until_state("homing", 10)
+    rig.until(lambda: rig.state != "power_off", "The restart", 10)
     rig.set_time()
+    rig.until_state("homing", 10)
     rig.until_state("tracking")
     return f"position found again, to {rig.belief_error_deg():.2f}°"

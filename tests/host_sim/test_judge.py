@@ -45,9 +45,10 @@ def go_deaf(monkeypatch):
     ],
 )
 def test_ignoring_a_gale_is_caught_whatever_else_has_happened(monkeypatch, events, tables):
-    assert run([*events, GALE], **tables)["kinds"] == set()
+    events = [*events, (600, "wind", 25)]
+    assert run(events, 70, **tables)["kinds"] == set()
     go_deaf(monkeypatch)
-    assert "late_stow" in run([*events, GALE], **tables)["kinds"]
+    assert "late_stow" in run(events, 70, **tables)["kinds"]
 
 
 def test_the_time_allowed_is_this_drives_own(monkeypatch):
@@ -55,8 +56,8 @@ def test_the_time_allowed_is_this_drives_own(monkeypatch):
     assert run([GALE], built={"drive": {"speed_deg_s": 0.25}})["kinds"] == set()
     go_deaf(monkeypatch)
     fast, slow = (run([GALE], built={"drive": {"speed_deg_s": speed}})["violations"][0] for speed in (0.5, 0.25))
-    assert "2026-06-21T12:11:30Z" < fast["time"] <= "2026-06-21T12:13:00Z" <= slow["time"] <= "2026-06-21T12:14:00Z"
-    assert fast["time"] < slow["time"]
+    # A minute, and half as long again as 30° takes at 78% of the speed: 175 s and 291 s. It looks on the minute.
+    assert (fast["time"], slow["time"]) == ("2026-06-21T12:13:00Z", "2026-06-21T12:15:00Z")
 
 
 def test_exposure_is_the_way_to_within_three_degrees_at_the_loaded_speed():
@@ -118,5 +119,6 @@ def test_a_needless_stow_costs_light_and_a_long_one_is_a_violation():
     # The sun is 65° over, so a panel at 30° misses 18% of a beam of some 750 W/m².
     assert brief["needless_stow_kwh_m2"] == pytest.approx(0.18 * 0.75 * 660 / 3600, rel=0.2)
     assert run([(60, "wind", 20, 60)], 60, start_s=morning_s)["needless_stow_s"] == 0
-    parked = run([(60, "wind", 20, 60)], 60, {"stow": {"wind_hold_s": 600}}, morning_s, stow={"wind_hold_s": 7200})
-    assert parked["kinds"] == {"parked"}
+    for hold_s, kinds in ((7200, set()), (9000, {"parked"})):
+        built, stow = {"stow": {"wind_hold_s": 600}}, {"wind_hold_s": hold_s}
+        assert run([(60, "wind", 20, 60)], 160, built, morning_s - 3600, stow=stow)["kinds"] == kinds

@@ -184,7 +184,7 @@ def test_status_stow_and_resume_over_a_bus(sunslew):
 
 def test_clear_over_a_bus(sunslew):
     with served(tracker(modbus=WRITABLE), count=2) as farm:
-        eventually(lambda: farm.trackers[1].controller).axes[0].fail(faults.MOTOR_REVERSED, 0)
+        eventually(lambda: farm.trackers[1].controller).axes[0].fail(faults.FEEDBACK_REVERSED)
         status, out, _ = sunslew("clear", "--address", "1-2", "--port", farm.ports["modbus_port"], "--json")
         assert (status, [entry["faults"] for entry in json.loads(out)]) == (0, [[], []])
 

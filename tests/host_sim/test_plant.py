@@ -44,8 +44,8 @@ def test_backlash_and_wind_load():
 
 
 def test_a_controller_that_ignores_its_limit_switches_hits_the_end_stop(monkeypatch):
-    monkeypatch.setattr(Servo, "_meet", lambda *_: None)
-    monkeypatch.setattr("firmware.motion.servo.CREEP_DUTY", 1000)
+    monkeypatch.setattr("firmware.motion.switches.Switches.read", lambda *_: None)
+    monkeypatch.setattr("firmware.motion.motor.Motor.creep_duty", lambda *_: 1000)
     assert "end_stop" in Day().until(0.2).violations
 
 
@@ -55,7 +55,7 @@ def test_a_controller_that_ignores_a_stall_is_caught(monkeypatch):
 
 
 def test_a_controller_that_ignores_the_duty_limit_is_caught(monkeypatch):
-    monkeypatch.setattr(Servo, "heat_ms", property(lambda _: 0, lambda *_: None), raising=False)
+    monkeypatch.setattr("firmware.motion.heat.Heat.run", lambda *_: None)
     day = Day().until(10)
     for angle_deg in (60, -60) * 4:
         day.command(f"move {angle_deg}")
