@@ -14,6 +14,8 @@ IN_A_GALE = const(3)
 # The last of each is kept up for ever: ice thaws in the end.
 _WAITS_S = (60, 120, 300, 600, 900, 1200, 1800)
 _SAFETY_WAITS_S = (30, 45, 60, 90, 135, 200, 300, 450, 670, 900)
+# With no current to go by, each try may be walking a panel whose sensor is dead, since the wind slows it one way.
+_UNSURE_WAITS_S = (60, 180, 600, 1200, 1500)
 _GALE_WAIT_S = const(30)
 _REVERSALS = const(2)
 # A burst by time may be pushing at a jam. So many may come at once, and each is then paid off in so many seconds.
@@ -84,5 +86,6 @@ class Health:
             return NEVER
         if urgency == IN_A_GALE and self._senses_load and self.fault & (faults.STALL | faults.OVERCURRENT):
             return self._failed_s + _GALE_WAIT_S
-        waits_s = _SAFETY_WAITS_S if urgency >= FOR_SAFETY else _WAITS_S
+        unsure = self.fault == faults.STALL and not self._senses_load
+        waits_s = _WAITS_S if urgency < FOR_SAFETY else _UNSURE_WAITS_S if unsure else _SAFETY_WAITS_S
         return self._failed_s + waits_s[min(self._tries, len(waits_s) - 1)]

@@ -35,7 +35,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     way = 1 if towards > estimator.position else -1
     way = -way if axis.switches.acting & switch_of(way) else way
     # It takes more to show which way a sensor runs than that it runs.
-    size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 3) + (axis.servo.coast_16ths >> 4)
+    size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
     out = yield axis.move(estimator.position + way * size, why.BY_TIME | why.NO_MOVEMENT)
     if out.why != why.HEARD and out.reckoned:
         yield axis.move(estimator.position - way * 2 * size, why.AT_END | why.HEARD, out.ran_ms)

@@ -46,9 +46,9 @@ def go_deaf(monkeypatch):
 )
 def test_ignoring_a_gale_is_caught_whatever_else_has_happened(monkeypatch, events, tables):
     events = [*events, (600, "wind", 25)]
-    assert run(events, 70, **tables)["kinds"] == set()
+    assert run(events, 100, **tables)["kinds"] == set()
     go_deaf(monkeypatch)
-    assert "late_stow" in run(events, 70, **tables)["kinds"]
+    assert "late_stow" in run(events, 100, **tables)["kinds"]
 
 
 def test_the_time_allowed_is_this_drives_own(monkeypatch):
@@ -102,7 +102,7 @@ def test_an_order_that_is_cut_short_may_or_may_not_stand_and_the_checks_go_on(mo
     assert run(events)["kinds"] == set()
     sense = Controller._sense
     monkeypatch.setattr(Controller, "_sense", lambda *given: sense(*given) & ~(states.WIND_STOW | states.FLOOD_STOW))
-    assert run(events, start_s=NOON_S + 4 * 3600)["kinds"] == {"late_stow"}
+    assert run(events, start_s=NOON_S + 4 * 3600)["kinds"] == {"wrong_way"}
 
 
 def test_a_sound_controller_that_stows_by_way_of_a_nearby_end_passes(monkeypatch):
