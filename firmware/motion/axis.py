@@ -17,7 +17,7 @@ from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.motion.sequences import Sequence
+    from firmware.motion.sequences import Sequence, Test
 
 _FAULT_OF = {
     why.STALLED: faults.STALL,
@@ -71,7 +71,7 @@ class Axis:
 
     def _drop_sequence(self) -> None:
         self._action = recovery.HOLD
-        self._sequence: Sequence | None = None
+        self._sequence: Sequence | Test | None = None
         self.next_move: Move | None = None
 
     def record(self) -> dict:
@@ -226,7 +226,7 @@ class Axis:
         dead = motor.senses_load and outcome.peak_ma < motor.open_ma
         self.warnings = self.warnings & ~faults.CURRENT_SENSOR | faults.CURRENT_SENSOR * dead
 
-    def begin(self, sequence: "Sequence", action: int = recovery.HOLD) -> None:
+    def begin(self, sequence: "Sequence | Test", action: int = recovery.HOLD) -> None:
         self._action, self._sequence = action, sequence
         self._advance(None)
 

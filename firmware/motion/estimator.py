@@ -129,7 +129,7 @@ class Estimator:
     def take_count(self, counts: int) -> None:
         """The count is right after all."""
         self._start_from(counts)
-        self.dead_reckoning: bool = not self.sensor.valid
+        self.dead_reckoning = not self.sensor.valid
 
     def place(self, counts: int) -> None:
         self.take_count(counts)

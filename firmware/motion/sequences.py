@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from firmware.motion.axis import Axis
     from firmware.motion.move import Move, Outcome
 
-    Sequence = Generator[Move, Outcome, "bool | None"]
+    Sequence = Generator[Move, Outcome, None]
+    Test = Generator[Move, Outcome, bool]
 
 # A hard stop lies about 2° beyond its switch, so a switch that is still closed this far back is stuck.
 _FREEING_DEG = 2.3
@@ -69,8 +70,8 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
     axis.run_out(side)
 
 
-def test_switch(axis: "Axis") -> "Sequence":
-    """The second touch is what is believed. A glitch on the cable or a switch stuck shut cannot give one."""
+def test_switch(axis: "Axis") -> "Test":
+    """True after a second touch, which a glitch on the cable or a switch stuck shut cannot give."""
     estimator, switches, scale = axis.estimator, axis.switches, axis.scale
     side, wired = switches.touched, axis.drive["limits"] == "switches"
     least = 2 * EVIDENCE * estimator.sensor.resolution * (not wired)
@@ -80,7 +81,7 @@ def test_switch(axis: "Axis") -> "Sequence":
         yield axis.move(estimator.position + side * step, why.BY_SENSOR & ~why.AT_END, creep=True)
         if not switches.acting:
             switches.tested(OPENED_AGAIN)
-            return
+            return False
         switches.retraced()
     freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
     while switches.acting & switch_of(side) or not (
@@ -90,17 +91,17 @@ def test_switch(axis: "Axis") -> "Sequence":
         if wired and left <= 0:
             switches.distrust(switches.stuck | switch_of(side))
             switches.tested()
-            return
+            return False
         outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
         if not wired and (outcome.why == why.AT_END or (estimator.dead_reckoning and not axis.motor.senses_load)):
             # Neither way moves it, so that was a fuse, a jam or a dead sensor, and no end.
             switches.tested()
             axis.fail(faults.STALL)
-            return
+            return False
     return (yield from _touch_again(axis, side, switches.touched_at + side * 2 * step))
 
 
-def _touch_again(axis: "Axis", side: int, target: int) -> "Sequence":
+def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
     estimator, wired = axis.estimator, axis.drive["limits"] == "switches"
     outcome = yield axis.move(target, creep=wired)
     while outcome.why & why.UNFINISHED and (target - estimator.position) * side > 0:
@@ -116,3 +117,4 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Sequence":
         axis.switches.tested()
     elif outcome.why == why.ARRIVED:
         axis.switches.tested()
+    return False
