@@ -59,7 +59,7 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
             estimator.take_count(estimator.sensor.count)
             axis.switches.touch(side, estimator.position)
             return
-        if outcome.why == why.AT_END:
+        if outcome.why in (why.AT_END, why.SWITCH_BEHIND):
             return
         if estimator.dead_reckoning != by_time:
             if not by_time:
@@ -93,10 +93,10 @@ def test_switch(axis: "Axis") -> "Test":
             switches.tested()
             return False
         outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
-        if not wired and (outcome.why == why.AT_END or (estimator.dead_reckoning and not axis.motor.senses_load)):
-            # Neither way moves it, so that was a fuse, a jam or a dead sensor, and no end.
+        if outcome.why == why.AT_END or (estimator.dead_reckoning and not (wired or axis.motor.senses_load)):
+            # Neither way moves it, so that was a stuck switch, a fuse, a jam or a dead sensor, and no end.
             switches.tested()
-            axis.fail(faults.STALL)
+            axis.fail(faults.LIMIT_STUCK if wired else faults.STALL)
             return False
     return (yield from _touch_again(axis, side, switches.touched_at + side * 2 * step))
 

@@ -24,6 +24,8 @@ _MINUTE_MS = 60_000
 _LIGHT_AIR_M_S = 1.0
 # The latest that the board's timer acts.
 _DEADMAN_MS = 1000
+# No time passes in a step, so a controller that always asks for another at once would run for ever.
+_MOST_STEPS_AT_ONCE = 1000
 _POWER_IS_OFF = "error: the power is off"
 
 
@@ -57,7 +59,7 @@ class Simulation:
         self._tear: Event | None = None
         self._due_ms = self._minute_ms = self._change_ms = self._switched_ms = 0
         # When the controller was last stepped, and how long after that the deadman timer dropped its outputs.
-        self._stepped_ms = self._dropped_ms = 0
+        self._stepped_ms = self._dropped_ms = self._steps_at_once = 0
         self._running, self._faults = False, 0
         self._wraps_ms: list[int] = []
         for event in events:
@@ -205,6 +207,9 @@ class Simulation:
             self._go_dark(new_minute)
             return
         wait_ms, duties, state, faults, view = result
+        self._steps_at_once = 0 if wait_ms else self._steps_at_once + 1
+        if self._steps_at_once > _MOST_STEPS_AT_ONCE:
+            raise RuntimeError(f"The controller is spinning, {plant.now_ms / 1000:.0f} s into the run.")
         self._stepped_ms, self._due_ms = plant.now_ms, plant.now_ms + wait_ms
         if plant.drive(duties):
             self._switched_ms = plant.now_ms

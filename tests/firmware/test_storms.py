@@ -76,6 +76,12 @@ def test_a_calibration_does_not_slow_a_stow():
     assert calibrating.figures["exposed_s"] < plain.figures["exposed_s"] + 5 and calibrating.off_deg(14.1) < 1
 
 
+def test_a_calibration_s_search_ends_between_two_closed_switches():
+    commands = (12, "command", "calibrate start"), (12.001, "command", "calibrate seek low")
+    storm = Storm("slew-row", 12.15, *commands, (11.999, "limit_stuck", "high"))
+    assert "limit_stuck" in storm.faults and storm.outcome.true_deg[0, -1] > -63
+
+
 @pytest.mark.parametrize("motor", ["pwm_dir", "relay"])
 @pytest.mark.parametrize("shake_g", [0.02, 0.06])
 @pytest.mark.parametrize("hour", [8, 12.5, 17])
