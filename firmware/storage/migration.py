@@ -37,7 +37,7 @@ def from_format_1(name: str, value: "Any") -> "Any":
                     value[found][key] = value[found].get(key, default)
     elif name == "position":
         for record in value.values():
-            record.update({"stride_mdeg": _LEG_MDEG, "switches": [0, 0, 0], "proven": 0, "at": None})
+            record.update({"stride_mdeg": _LEG_MDEG, "switches": [0, 0, 0], "proven": 0})
             if record["doubt_mdeg"] > _BOUNDED_MDEG:
                 record["doubt_mdeg"] = _LOST_MDEG
     return value
