@@ -57,9 +57,13 @@ class Estimator:
     def read(self, raw: int, direction: int) -> int:
         """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
         sensor, step, news = self.sensor, self._step, 0
-        was_valid, self._step = sensor.valid, 0
+        was_valid, before, self._step = sensor.valid, sensor.count + sensor.lag, 0
         self.stray += sensor.read(raw, direction, step)
         self._reckoned += step
+        if not (direction or self.dead_reckoning):
+            # A slip at rest is no evidence about the next move.
+            self._heard_at += sensor.count + sensor.lag - before
+            self.anchor += sensor.count + sensor.lag - before
         change, enough = sensor.count - self._heard_at, EVIDENCE * sensor.resolution
         least = (
             sensor.resolution
