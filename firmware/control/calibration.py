@@ -102,7 +102,8 @@ class Calibration:
     def _seek(self, side: int) -> "Sequence":
         axis = self._axis
         axis.switches.tested()
-        yield from sequences.seek_end(axis, side, 8 * axis.scale.span)
+        if not axis.estimator.dead_reckoning:
+            yield from sequences.seek_end(axis, side, 8 * axis.scale.span)
         if axis.switches.touched == side and (yield from sequences.test_switch(axis)):
             self._at_side = side
         elif not axis.health.fault:

@@ -90,7 +90,7 @@ class Axis:
         record.update(self.homing.record())
         record["made_for"], record["stride_mdeg"] = self.signature, round(1000 * _STRIDE_DEG)
         record["heat_s"], record["switches"] = self.heat.record(spare > 0), self.switches.record()
-        record["proven"] = scale.motor_sign * self.proven
+        record["proven"], record["strain_s"] = scale.motor_sign * self.proven, self.health.strain_s
         return record
 
     def needs_storing(self) -> bool:
@@ -100,6 +100,7 @@ class Axis:
     def restore(self, record: dict, stale: bool) -> None:
         """With `stale`, a later record has been lost."""
         self.heat.restore(record["heat_s"], stale)
+        self.health.strain(record.get("strain_s", 0))
         if record["made_for"] == self.signature:
             self.estimator.restore(record, 1.5 * record["stride_mdeg"] / 1000 * stale)
             self.switches.restore(record["switches"])
@@ -163,6 +164,7 @@ class Axis:
         """At rest: take in how the last move ended and what has happened since. True if there is news to record."""
         health, switches = self.health, self.switches
         self._now_s, news = now_s, self.servo.move is not None
+        health.ease(self.urgency, now_s)
         if self.servo.move:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)
@@ -205,6 +207,9 @@ class Axis:
                 self.fail(faults.LIMIT_STUCK)
         elif reason == why.SWITCH_BEHIND:
             self.switches.closed_behind()
+        unseen = estimator.dead_reckoning and not (self.motor.senses_load or self.scale.timed)
+        if outcome.ran_ms and (unseen or reason in (why.STALLED, why.OVERLOADED)):
+            self.health.strain()
         if reason in _FAULT_OF:
             # One channel cannot tell the last pulses of a drive that is held from the wind rocking it.
             estimator.widen(min(abs(outcome.sensed), estimator.sensor.resolution) * (not self.scale.signed))
@@ -308,9 +313,7 @@ class Axis:
         move, self.urgency = self.next_move, urgency
         cool = self.heat.allows_a_move(self.urgency >= FOR_SAFETY) if move or self.heat.resting else True
         self.warnings = self.warnings & ~faults.DUTY | faults.DUTY * (not cool)
-        if not (move and cool):
-            return False
-        if move.longest_ms == BURST_MS and self.health.fault and not self.health.may_burst(urgency, self._now_s):
+        if not (move and cool) or self.health.is_strained():
             return False
         self.next_move = None
         self.servo.start(move, self.scale.rate_between(self.estimator.position, move.target))

@@ -18,16 +18,17 @@ _SAFETY_WAITS_S = (30, 45, 60, 90, 135, 200, 300, 450, 670, 900)
 _UNSURE_WAITS_S = (60, 180, 600, 1200, 1500)
 _GALE_WAIT_S = const(30)
 _REVERSALS = const(2)
-# A burst by time may be pushing at a jam. So many may come at once, and each is then paid off in so many seconds.
-_BURSTS = const(45)
-_SAFETY_BURST_S = const(16)
-_BURST_S = const(450)
+# A start that stalls, or may have, strains the gears. So many may come at once, and then one in so many seconds.
+_STRAINS = const(50)
+_STRAIN_S = const(448)
+_SAFETY_STRAIN_S = const(16)
 
 
 class Health:
     def __init__(self, senses_load: bool, proving_counts: int) -> None:
         self._senses_load, self._proving_counts = senses_load, proving_counts
-        self._bursts = self._paid_s = 0
+        # The seconds of ordinary rest that the gears are owed, and when that was last brought up to date.
+        self.strain_s = self._eased_s = 0
         self.clear()
 
     def clear(self) -> None:
@@ -49,14 +50,16 @@ class Health:
         self._tries += 1
         self._failed_s = now_s
 
-    def may_burst(self, urgency: int, now_s: int) -> bool:
-        """True counts one."""
-        each_s = _SAFETY_BURST_S if urgency >= FOR_SAFETY else _BURST_S
-        paid = (now_s - self._paid_s) // each_s
-        self._bursts, self._paid_s = max(0, self._bursts - paid), self._paid_s + paid * each_s
-        allowed = self._bursts < _BURSTS
-        self._bursts += allowed
-        return allowed
+    def strain(self, seconds: int = _STRAIN_S) -> None:
+        self.strain_s += seconds
+
+    def ease(self, urgency: int, now_s: int) -> None:
+        """The time since the last call was spent with this urgency."""
+        pace = _STRAIN_S // _SAFETY_STRAIN_S if urgency >= FOR_SAFETY else 1
+        self.strain_s, self._eased_s = max(0, self.strain_s - pace * (now_s - self._eased_s)), now_s
+
+    def is_strained(self) -> bool:
+        return bool(self.fault) and self.strain_s > _STRAINS * _STRAIN_S
 
     def hasten(self) -> None:
         """A new goal does not wait out the tries for the last."""
