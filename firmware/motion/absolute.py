@@ -32,8 +32,7 @@ class Absolute:
         self.noise = 0
         # In sixteenths of a count.
         self._mean = self._lag = self._noise = 0
-        self._taken = self._far = 0
-        self._last = (scale.low_counts + scale.high_counts) // 2
+        self._taken = self._far = self._last = 0
         self.resolution, self.hold = 3 * self._tenth, 10 * self._tenth
         self.due_ms = _IDLE_MS
 
@@ -61,7 +60,8 @@ class Absolute:
         if self.valid:
             self._smooth(sample, abs(sample - self._last - reckoned))
         else:
-            self._start_from(sample, abs(sample - self._last))
+            # One sample may be anything, until the next agrees with it.
+            self._start_from(sample, scale.span)
         self._last = sample
         self.count, self.lag = (self._mean + 8) >> 4, (self._lag + 8) >> 4
         noisy = self.noise > 3 * self._tenth
@@ -71,22 +71,22 @@ class Absolute:
         self.due_ms = _SOON_MS if unsettled else _SHAKEN_MS if self.noise > 10 * self._tenth else _IDLE_MS
         return 0
 
-    def _start_from(self, sample: int, leap: int) -> None:
+    def _start_from(self, sample: int, miss: int) -> None:
         self.valid, self._mean, self._taken = True, 16 * sample, 1
-        self._miss = min(leap, 100 * self._tenth)
+        self._miss = miss
         self._lag = self._far = 0
 
     def _smooth(self, sample: int, change: int) -> None:
         noise, degree = self.noise, 10 * self._tenth
         off, gate = abs(sample - ((self._mean + self._lag) >> 4)), 2 * noise + degree
-        self._miss = max(self._miss * 7 >> 3, off - 2 * noise - self._tenth)
+        self._miss = max(min(self._miss * 7 >> 3, 10 * degree), off - 2 * noise - self._tenth)
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
             self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)
             self._mean += (16 * sample - self._mean + samples // 2) // samples
             self._lag -= (self._lag + samples // 2) // samples
         elif self._far == _AGREEING:
-            self._start_from(sample, off)
+            self._start_from(sample, min(off, 10 * degree))
         rise = 16 * min(change, gate) - self._noise
         self._noise += rise >> 2 if rise > 0 else rise >> 5
         noise = self.noise = self._noise >> 4

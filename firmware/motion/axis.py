@@ -294,7 +294,7 @@ class Axis:
         position, dead_reckoning = estimator.position, estimator.dead_reckoning
         way = 1 if target > position else -1
         unwatched = not (self.motor.senses_load or scale.timed) and (
-            dead_reckoning or estimator.sensor.noise > scale.counts_in(0.25)
+            dead_reckoning or max(estimator.sensor.noise, estimator.sensor.error()) > scale.counts_in(0.25)
         )
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched:
