@@ -3,7 +3,7 @@
 from firmware import faults
 from firmware.motion import move as why
 from firmware.motion import recovery, sequences
-from firmware.motion.estimator import Estimator
+from firmware.motion.estimator import EVIDENCE, Estimator
 from firmware.motion.health import FOR_SAFETY, TRACKING, Health
 from firmware.motion.heat import Heat
 from firmware.motion.homing import Homing
@@ -11,7 +11,7 @@ from firmware.motion.motor import Motor
 from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
 from firmware.motion.servo import BURST_MS, Servo
-from firmware.motion.switches import CROSSED, Switches
+from firmware.motion.switches import CROSSED, Switches, switch_of
 from firmware.signals import NEVER
 from shared_math.const import const
 
@@ -26,6 +26,7 @@ _FAULT_OF = {
 }
 # The controller plans only at rest, so a long move is made in legs.
 _LEG_DEG = const(45)
+_PAST_A_SWITCH_DEG = const(3)
 # A drive has proved itself after so much sound travel.
 _PROVEN_DEG = const(10)
 # Near enough to a stow to stay put.
@@ -299,6 +300,10 @@ class Axis:
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched:
             longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if dead_reckoning else leg)
+        shown = not dead_reckoning and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
+        if self.switches.closed & switch_of(way) and not shown:
+            # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
+            creep, leg = True, min(leg, scale.counts_near(position, _PAST_A_SWITCH_DEG))
         if abs(target - position) > leg + leg // 4:
             target = position + way * leg
         end = scale.end(way)
