@@ -223,7 +223,11 @@ class Axis:
     def _has_moved(self, outcome: "Outcome") -> bool:
         if self.estimator.dead_reckoning:
             return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
-        return outcome.why == why.HEARD or outcome.sensed * self.motor.direction >= self.estimator.sensor.resolution
+        sensed, resolution = outcome.sensed * self.motor.direction, self.estimator.sensor.resolution
+        if self.health.fault == faults.FEEDBACK_REVERSED:
+            # It takes as much evidence to clear a sensor as to call it reversed.
+            return sensed >= EVIDENCE * resolution
+        return outcome.why == why.HEARD or sensed >= resolution
 
     def _review_success(self, outcome: "Outcome") -> None:
         motor = self.motor

@@ -37,8 +37,9 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     way = -way if axis.switches.acting & switch_of(way) else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
-    out = yield axis.move(estimator.position + way * size, why.BY_TIME | why.NO_MOVEMENT)
-    if out.why != why.HEARD and out.reckoned:
+    reversed_ = axis.health.fault == faults.FEEDBACK_REVERSED
+    out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | why.HEARD * (not reversed_))
+    if out.reckoned and (axis.health.fault or estimator.dead_reckoning):
         yield axis.move(estimator.position - way * 2 * size, why.AT_END | why.HEARD, out.ran_ms)
 
 
