@@ -76,7 +76,9 @@ def test_switch(axis: "Axis") -> "Test":
     estimator, switches, scale = axis.estimator, axis.switches, axis.scale
     side, wired = switches.touched, axis.drive["limits"] == "switches"
     least = 2 * EVIDENCE * estimator.sensor.resolution * (not wired)
-    step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG))
+    freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
+    # Nothing shows that an actuator's own switch has opened, and it may have slipped as far as the hard stop.
+    step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG) if wired else freeing)
     if switches.crossing == CLOSED_BEHIND:
         # With a crossed motor, backing off would go deeper.
         yield axis.move(estimator.position + side * step, why.BY_SENSOR & ~why.AT_END, creep=True)
@@ -84,7 +86,6 @@ def test_switch(axis: "Axis") -> "Test":
             switches.tested(OPENED_AGAIN)
             return False
         switches.retraced()
-    freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
     while switches.acting & switch_of(side) or not (
         wired or (switches.touched_at - estimator.position) * side > step // 2
     ):
