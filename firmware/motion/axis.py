@@ -302,8 +302,8 @@ class Axis:
             dead_reckoning or max(estimator.sensor.noise, estimator.sensor.error()) > scale.counts_in(0.25)
         )
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
-        if unwatched:
-            longest_ms, leg = min(longest_ms, BURST_MS), min(leg, scale.rate // 2 if dead_reckoning else leg)
+        if unwatched and longest_ms > BURST_MS:
+            longest_ms, leg = BURST_MS, min(leg, scale.rate // 2 if dead_reckoning else leg)
         shown = not dead_reckoning and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
         if self.switches.closed & switch_of(way) and not shown:
             # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
@@ -314,7 +314,9 @@ class Axis:
         spare = (
             max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * dead_reckoning
         )
-        slow_from = position if creep else target + way if self.drive["limits"] == "builtin" else end - way * spare
+        slow_from = target + way if self.drive["limits"] == "builtin" else end - way * spare
+        # Well behind it, so that a sensor which runs backwards cannot end a creep.
+        slow_from = position - way * scale.span if creep else slow_from
         return Move(target, slow_from, stops or (why.BY_TIME if dead_reckoning else why.BY_SENSOR), longest_ms)
 
     def start(self, urgency: int) -> bool:

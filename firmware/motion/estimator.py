@@ -65,17 +65,13 @@ class Estimator:
             self._heard_at += sensor.count + sensor.lag - before
             self.anchor += sensor.count + sensor.lag - before
         change, enough = sensor.count - self._heard_at, EVIDENCE * sensor.resolution
-        least = (
-            sensor.resolution
-            if change * direction > 0
-            else enough
-            if direction
-            else max(sensor.resolution, sensor.hold)
-        )
+        # At rest, a sensor that lags is still telling of the last move.
+        agreement = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1))
+        least = enough if agreement < 0 else sensor.resolution if direction else max(sensor.resolution, sensor.hold)
         if not sensor.valid:
             self.dead_reckoning = True
         elif abs(change) >= least or not was_valid:
-            news = -1 if was_valid and change * direction < 0 else 1
+            news = -1 if was_valid and agreement < 0 else 1
             self._hear(news, direction or not was_valid)
         elif abs(self._reckoned) >= enough:
             self.dead_reckoning = True

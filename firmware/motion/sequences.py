@@ -3,6 +3,7 @@
 from firmware import faults
 from firmware.motion import move as why
 from firmware.motion.estimator import EVIDENCE
+from firmware.motion.servo import BURST_MS
 from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, switch_of
 from shared_math.const import const
 
@@ -40,7 +41,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     reversed_ = axis.health.fault == faults.FEEDBACK_REVERSED
     out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | why.HEARD * (not reversed_))
     if out.reckoned and (axis.health.fault or estimator.dead_reckoning):
-        yield axis.move(estimator.position - way * 2 * size, why.AT_END | why.HEARD, out.ran_ms)
+        yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | why.HEARD, min(out.ran_ms, BURST_MS))
 
 
 def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
