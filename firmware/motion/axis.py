@@ -138,6 +138,9 @@ class Axis:
         self.health.fail(fault, self._now_s)
         if self._action == recovery.SEEK_END and not self.scale.timed and fault != faults.DRIFT:
             self.homing.avoid(self.motor.direction)
+        if fault == faults.STALL and self.drive["limits"] == "builtin" and not self.motor.senses_load:
+            # That may have been its own switch, with the count wrong.
+            self.homing.check()
         if self._action != recovery.PROBE:
             self._drop_sequence()
 
