@@ -153,7 +153,7 @@ class PlantAxis:
             turns = moved > 0 and self.duty == self.asked
             true_per_s = turns * max(0.0, self.speed_share(share, way)) * train.gearing.speed_per_s
             sees_a_stall = self.unsensed.senses_load and self.knows_voltage and train.jammed
-            self.unsensed.drive(way * share * supply, true_per_s, seconds, sees_a_stall)
+            self.unsensed.drive(way * share * supply, true_per_s, seconds, sees_a_stall, self.starts)
 
     def _run(self, seconds: float, stalled: bool) -> None:
         supply_a = self.supply_a()

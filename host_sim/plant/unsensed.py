@@ -9,6 +9,7 @@ from host_sim.plant.gearing import Gearing
 
 # An owner knows a drive's speed to this share. Only what lies beyond it is counted here.
 KNOWN_SPEED = 0.05
+_RETURN_STARTS = 4
 
 
 class Unsensed:
@@ -25,6 +26,7 @@ class Unsensed:
         self._recent = self._span
         self._earlier = self._uncounted = self._total = 0.0
         self._run = 0.0
+        self._touched_in = -_RETURN_STARTS
         self.placed = False
         # Counts the times that it has been driven onto an end.
         self.ends = 0
@@ -70,17 +72,18 @@ class Unsensed:
         self.add(self._uncounted)
         self._uncounted = 0.0
 
-    def drive(self, effort: float, true_per_s: float, seconds: float, sees_a_stall: bool) -> None:
-        """The board has asked for this signed share of the rated voltage, as far as it can tell."""
+    def drive(self, effort: float, true_per_s: float, seconds: float, sees_a_stall: bool, start: int) -> None:
+        """The board has asked for this signed share of the rated voltage, as far as it can tell, in this start."""
         train, feedback, way = self._train, self._feedback, 1 if effort > 0 else -1
         at_end = train.switches() == (HIGH_LIMIT if way > 0 else LOW_LIMIT)
-        shown = not (feedback.lost or feedback.timed)
-        if not shown:
+        plain = self.senses_load or self._told["limits"] == "switches"
+        shown = plain or (at_end and self._touches_again(start))
+        if feedback.lost or feedback.timed:
             expected_per_s = self._expected_per_s(abs(effort), way)
             self._run = (self._run if self._run * way > 0 else 0) + way * expected_per_s * seconds
             if not ((at_end and self._told["limits"] == "builtin") or (sees_a_stall and not true_per_s)):
                 self._gain(way * (expected_per_s - true_per_s) * seconds)
-            shown = self.senses_load or self._told["limits"] == "switches" or abs(self._run) > self._span
+            shown = plain or abs(self._run) > self._span
         if at_end and train.switches() & feedback.working_switches() and not feedback.reversed:
             self.ends += 1
             if shown:
@@ -88,6 +91,12 @@ class Unsensed:
             if shown and feedback.timed and not self.senses_load:
                 # Its own switch stops it wherever it has slipped to beyond that, and nothing shows how far that is.
                 self._recent = max(train.low_switch - train.output, train.output - train.high_switch, 0.0)
+
+    def _touches_again(self, start: int) -> bool:
+        """Pulses that stop once are the same for an actuator's own switch as for an obstacle."""
+        if start - self._touched_in >= _RETURN_STARTS:
+            self._touched_in = start
+        return start > self._touched_in
 
     def _expected_per_s(self, effort: float, way: int) -> float:
         told_per_s = self._told_per_s * (self._told["down_speed_percent"] / 100 if way < 0 else 1)
