@@ -42,10 +42,11 @@ class Absolute:
 
     def error(self) -> int:
         """How far the mean may be out."""
-        return self._miss + self.noise // 3 + self.noise // max(1, self._taken) + abs(self.lag) // 2
+        return self._miss * self.valid + self.noise // 3 + self.noise // max(1, self._taken) + abs(self.lag) // 2
 
     def shift(self, counts: int) -> None:
-        pass
+        """Only the last count of one that has failed can be corrected."""
+        self.count += counts * (not self.valid)
 
     def read(self, raw: int, direction: int, reckoned: int) -> int:
         scale = self._scale

@@ -151,15 +151,14 @@ class Estimator:
     def bounds(self) -> "tuple[int, int]":
         """The lowest and the highest count at which it may be."""
         sensor, position = self.sensor, self.position
-        spare = self.uncertainty + self.unplaced() + self._scale.accuracy
+        spare = self.uncertainty + self.unplaced() + self._scale.accuracy + sensor.error()
         if self.dead_reckoning:
             off = self._reckoned * _SPEED // 100
             places = [position, position - off, position + off + self._lost_at_an_end]
-            places += [sensor.count] * (sensor.valid and not self._senses_load)
+            places += [sensor.count] * (not (self._scale.timed or self._senses_load))
             spare += self._wander // 1000
         else:
             places = [position, sensor.count + sensor.lag]
-            spare += sensor.error()
         return min(places) - spare, max(places) + spare
 
     def angle(self) -> float:
