@@ -296,7 +296,7 @@ class Axis:
         ):
             self.begin(sequences.go(self, target), action)
 
-    def move(self, target: int, stops: int = 0, longest_ms: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
+    def move(self, target: int, stops: int = 0, furthest: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
         """A whole Move: by the sensor if that can be trusted, and slowly wherever a hard stop could come."""
         estimator, scale = self.estimator, self.scale
         position, dead_reckoning = estimator.position, estimator.dead_reckoning
@@ -305,8 +305,8 @@ class Axis:
             dead_reckoning or max(estimator.sensor.noise, estimator.sensor.error()) > scale.counts_in(0.25)
         )
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
-        if unwatched and longest_ms > BURST_MS:
-            longest_ms, leg = BURST_MS, min(leg, scale.rate // 2 if dead_reckoning else leg)
+        if unwatched and dead_reckoning and furthest == NEVER:
+            leg = min(leg, scale.rate // 2)
         shown = not dead_reckoning and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
         if self.switches.closed & switch_of(way) and not shown:
             # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
@@ -320,7 +320,8 @@ class Axis:
         slow_from = target + way if self.drive["limits"] == "builtin" else end - way * spare
         # Well behind it, so that a sensor which runs backwards cannot end a creep.
         slow_from = position - way * scale.span if creep else slow_from
-        return Move(target, slow_from, stops or (why.BY_TIME if dead_reckoning else why.BY_SENSOR), longest_ms)
+        stops = stops or (why.BY_TIME if dead_reckoning else why.BY_SENSOR)
+        return Move(target, slow_from, stops, BURST_MS if unwatched else NEVER, furthest)
 
     def start(self, urgency: int) -> bool:
         """Set the servo off on the sequence's next move, if there is one and the motor is cool enough."""

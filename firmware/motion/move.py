@@ -1,5 +1,6 @@
 """What the servo is asked to do, and what came of it. Both are values: nothing changes one once it is made."""
 
+from firmware.signals import NEVER
 from shared_math.const import const
 
 # Why a move ended. The first four are also the bits of what may stop one.
@@ -20,13 +21,17 @@ UNFINISHED = const(BROKEN_OFF | DROPPED)
 
 
 class Move:
-    """Places are in counts. It creeps once past `slow_from`. A stall or a switch closing behind it always stops it."""
+    """In counts. It creeps once past `slow_from`, and ends once the model has gone `furthest`, whatever the sensor says.
 
-    def __init__(self, target: int, slow_from: int, stops: int, longest_ms: int) -> None:
+    A stall or a switch closing behind it always stops it.
+    """
+
+    def __init__(self, target: int, slow_from: int, stops: int, longest_ms: int, furthest: int = NEVER) -> None:
         self.target = target
         self.slow_from = slow_from
         self.stops = stops
         self.longest_ms = longest_ms
+        self.furthest = furthest
 
 
 class Outcome:

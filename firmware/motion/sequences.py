@@ -3,7 +3,6 @@
 from firmware import faults
 from firmware.motion import move as why
 from firmware.motion.estimator import EVIDENCE
-from firmware.motion.servo import BURST_MS
 from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, switch_of
 from shared_math.const import const
 
@@ -29,7 +28,7 @@ def go(axis: "Axis", target: int) -> "Sequence":
 
 
 def probe(axis: "Axis", towards: int) -> "Sequence":
-    """Out, and back for as long unless that has shown the drive to be sound or to be held."""
+    """Out, and as far back unless that has shown the drive to be sound or to be held."""
     estimator = axis.estimator
     if not estimator.sensor.valid and axis.health.fault == faults.FEEDBACK_LOST:
         # This sensor will say by itself when it is back.
@@ -41,7 +40,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     reversed_ = axis.health.fault == faults.FEEDBACK_REVERSED
     out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | why.HEARD * (not reversed_))
     if out.reckoned and (axis.health.fault or estimator.dead_reckoning):
-        yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | why.HEARD, min(out.ran_ms, BURST_MS))
+        yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | why.HEARD, out.reckoned)
 
 
 def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":

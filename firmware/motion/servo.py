@@ -163,13 +163,20 @@ class Servo:
             min(BURST_MS, 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10),
         )
 
+    def _hesitates(self) -> bool:
+        """A sensor that runs backwards shows that the motor does turn."""
+        sensor = self._estimator.sensor
+        backwards = (self._from - sensor.count) * self._direction >= sensor.resolution
+        return 2 * self._stuck_ms >= self._patience_ms() and not backwards
+
     def _settle_ms(self) -> int:
         return max(200, 64000 // self._rate)
 
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
         estimator, motor, rate = self._estimator, self._motor, self._rate
-        ahead = (move.target - estimator.position) * self._direction - ((self.coast_16ths + 8) >> 4)
+        ahead = min((move.target - estimator.position) * self._direction, move.furthest - self._reckoned)
+        ahead -= (self.coast_16ths + 8) >> 4
         left_ms = min(move.longest_ms - self._ran_ms, self._heat.left_ms())
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
@@ -181,7 +188,7 @@ class Servo:
         elif fast > 0 or motor.kind == "relay":
             wanted, ahead = FULL_DUTY, fast if fast > 0 else ahead
         else:
-            wanted = motor.creep_duty(FULL_DUTY if 2 * self._stuck_ms >= self._patience_ms() else self._boost)
+            wanted = motor.creep_duty(FULL_DUTY if self._hesitates() else self._boost)
         if not wanted and (motor.kind == "relay" or not motor.power):
             self.cut(self._why)
             return self._settle_ms()

@@ -49,7 +49,7 @@ def deaf_while_calibrating(original, controller, *arguments):
 
 def crawling(original, axis, *arguments, **options):
     move = original(axis, *arguments, **options)
-    return Move(move.target, axis.estimator.position, move.stops, move.longest_ms)
+    return Move(move.target, axis.estimator.position, move.stops, move.longest_ms, move.furthest)
 
 
 def six_degrees_off(original, planner, index, angle, now_s):
