@@ -307,8 +307,8 @@ class Axis:
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched and dead_reckoning and furthest == NEVER:
             leg = min(leg, scale.rate // 2)
-        shown = not dead_reckoning and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
-        if self.switches.closed & switch_of(way) and not shown:
+        shown = way == self.motor.direction and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
+        if self.switches.closed & switch_of(way) and (dead_reckoning or not shown):
             # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
             creep, leg = True, min(leg, scale.counts_near(position, _PAST_A_SWITCH_DEG))
         if abs(target - position) > leg + leg // 4:

@@ -34,7 +34,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
         # This sensor will say by itself when it is back.
         return
     way = 1 if towards > estimator.position else -1
-    way = -way if axis.switches.acting & switch_of(way) else way
+    way = -way if axis.switches.closed & switch_of(way) else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
     reversed_ = axis.health.fault == faults.FEEDBACK_REVERSED
