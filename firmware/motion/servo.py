@@ -163,11 +163,10 @@ class Servo:
             min(BURST_MS, 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10),
         )
 
-    def _hesitates(self) -> bool:
-        """A sensor that runs backwards shows that the motor does turn."""
-        sensor = self._estimator.sensor
-        backwards = (self._from - sensor.count) * self._direction >= sensor.resolution
-        return 2 * self._stuck_ms >= self._patience_ms() and not backwards
+    def _creep_duty(self) -> int:
+        """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
+        boost = FULL_DUTY if 2 * self._stuck_ms >= self._patience_ms() else self._boost
+        return self._motor.creep_duty(0 if self._switches.closed & switch_of(self._direction) else boost)
 
     def _settle_ms(self) -> int:
         return max(200, 64000 // self._rate)
@@ -188,7 +187,7 @@ class Servo:
         elif fast > 0 or motor.kind == "relay":
             wanted, ahead = FULL_DUTY, fast if fast > 0 else ahead
         else:
-            wanted = motor.creep_duty(FULL_DUTY if self._hesitates() else self._boost)
+            wanted = self._creep_duty()
         if not wanted and (motor.kind == "relay" or not motor.power):
             self.cut(self._why)
             return self._settle_ms()
