@@ -158,10 +158,10 @@ class Servo:
 
     def _patience_ms(self) -> int:
         """Long enough for a motor at a third of its speed to give evidence of moving."""
-        return max(
-            _LEAST_PATIENCE_MS,
-            min(BURST_MS, 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10),
-        )
+        sensor = self._estimator.sensor
+        # Noise can pass for one last movement, and so double the wait.
+        most_ms = BURST_MS * 9 // 16 if sensor.noise and self.move.longest_ms > BURST_MS else BURST_MS  # type: ignore[union-attr]
+        return max(_LEAST_PATIENCE_MS, min(most_ms, 2 * EVIDENCE * 1600 * sensor.resolution // self._rate * 10))
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
