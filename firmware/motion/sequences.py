@@ -21,6 +21,7 @@ _FREEING_DEG = 2.3
 _BACK_OFF_DEG = 0.8
 # In tenths of the way: enough for a motor at 60% of the speed that it is taken to have.
 _SURELY = const(17)
+_CRAWL = const(3)
 
 
 def go(axis: "Axis", target: int) -> "Sequence":
@@ -112,8 +113,10 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
         axis.found(side, outcome.at)
         return True
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
+        # A switch stops it dead, where a load slows it to a crawl.
+        crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
         estimator.take_count(estimator.sensor.count)
-        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6):
+        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6) and not crawled:
             axis.found(side, estimator.position)
             return True
         axis.switches.tested()
