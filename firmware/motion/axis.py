@@ -27,6 +27,8 @@ _FAULT_OF = {
 # The controller plans only at rest, so a long move is made in legs.
 _LEG_DEG = const(45)
 _PAST_A_SWITCH_DEG = const(3)
+# What a missed switch adds to the uncertainty.
+_MISSED_DEG = const(3)
 # A drive has proved itself after so much sound travel.
 _PROVEN_DEG = const(10)
 # Near enough to a stow to stay put.
@@ -160,8 +162,8 @@ class Axis:
             self.homing.found(0, self._goal_counts)
             self.estimator.assume_end(side)
         else:
-            # Either the switch is dead or the panel has slipped, so the other switch could be anywhere.
-            self.estimator.widen(self.scale.span)
+            # Either the switch is dead or the panel has slipped. The count is still the best guide to a stow.
+            self.estimator.widen(self.scale.counts_in(_MISSED_DEG))
             self.fail(faults.LIMIT_MISSED)
 
     def review(self, now_s: int, calibrating: bool) -> bool:
