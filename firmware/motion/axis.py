@@ -217,8 +217,7 @@ class Axis:
         if outcome.ran_ms and (unseen or reason in (why.STALLED, why.OVERLOADED)):
             self.health.strain()
         if reason in _FAULT_OF:
-            # One channel cannot tell the last pulses of a drive that is held from the wind rocking it.
-            estimator.widen(min(abs(outcome.sensed), estimator.sensor.resolution) * (not self.scale.signed))
+            estimator.held(outcome.sensed, outcome.reckoned)
             self.fail(_FAULT_OF[reason])
         elif self._has_moved(outcome):
             self._review_success(outcome)

@@ -107,6 +107,14 @@ class Estimator:
         if self.uncertainty < self._scale.span:
             self.uncertainty = min(self.uncertainty + counts, self._scale.span - 1)
 
+    def held(self, sensed: int, reckoned: int) -> None:
+        """After a move that a fault ended, the last of it may never have happened."""
+        if self.dead_reckoning:
+            self.widen(min(reckoned, self._scale.rate >> 4))
+        elif not self._scale.signed:
+            # One channel cannot tell the last pulses from the wind rocking it.
+            self.widen(min(abs(sensed), self.sensor.resolution))
+
     def known(self) -> bool:
         return self.uncertainty < self._scale.span
 
@@ -155,7 +163,9 @@ class Estimator:
         if self.dead_reckoning:
             off = self._reckoned * _SPEED // 100
             places = [position, position - off, position + off + self._lost_at_an_end]
-            places += [sensor.count] * (not (self._scale.timed or self._senses_load))
+            # The current outranks a count only while that stands still.
+            alive = abs(sensor.count - self._heard_at) >= sensor.resolution
+            places += [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
             spare += self._wander // 1000
         else:
             places = [position, sensor.count + sensor.lag]
