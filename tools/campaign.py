@@ -1,10 +1,11 @@
 """Random overlapping faults on random trackers in random winds, under the judge.
 
-    python -m tools.campaign [--days 2000] [--first-seed 0] [--preset NAME]
+    python -m tools.campaign [--days 2000] [--first-seed 0] [--preset NAME] [--dense]
 
 A trial is four days of one tracker, built a little unlike its configuration. Its faults are over by the third evening,
 and the judge holds it to its angle and its light on the fourth day.
 Nobody helps it, except to type `clear` if its status asks for that.
+`--dense` packs as many faults into one day, which finds rare failures several times sooner.
 """
 
 import argparse
@@ -28,8 +29,8 @@ from host_sim.simulation.sky import minute_scene
 from host_sim.targets.local import LocalTarget
 from host_sim.weather import clear_sky
 from tools import hazards, trials
+from tools.hazards import DENSE, ORDINARY, Span
 
-DAYS = 4
 # The tests run these, with the real controller and with broken ones.
 FIRST_SEEDS = range(16)
 _HOUR_MS = 3_600_000
@@ -47,29 +48,33 @@ class Trial:
     limits_s: dict[str, float] = field(default_factory=dict)
 
 
-def prepare(seed: int, owners: bool = True, preset: str = "") -> tuple[Settings, list[Event], Simulation, Scene]:
+def prepare(
+    seed: int, owners: bool = True, preset: str = "", span: Span = ORDINARY
+) -> tuple[Settings, list[Event], Simulation, Scene]:
     chance = random.Random(seed)
     settings = trials.random_tracker(chance)
     settings = trials.as_owners_have(random.Random(f"owners {seed}"), settings) if owners else settings
     settings = trials.preset_at(preset, settings["site"]) if preset else settings
     start_s = trials.random_start_s(chance, settings)
     built = as_built(settings, hazards.random_build(chance, settings))
-    events = hazards.random_events(chance, settings, start_s)
+    events = hazards.random_events(chance, settings, start_s, span)
     # An order's end may have fallen in a power cut, so the person who gave it comes back to check. Twice,
     # because the first visit's own write may be the one that is torn.
-    visits_s = [start_s + 3600 * (hazards.LAST_END_H + hours) for hours in (0.5, 3)]
+    visits_s = [start_s + 3600 * (span.last_end_h + hours) for hours in (0.5, 3)]
     again = [event(at_s, "command", line) for at_s in visits_s for line in ("unlock", "resume")]
-    scene = minute_scene(built, clear_sky(built), start_s, 1440 * DAYS)
-    sky = list(zip([*scene.ghi.tolist(), 0.0], hazards.random_winds(chance, 1440 * DAYS + 1), strict=False))
+    scene = minute_scene(built, clear_sky(built), start_s, 1440 * span.days)
+    sky = list(zip([*scene.ghi.tolist(), 0.0], hazards.random_winds(chance, span), strict=False))
     plant = Plant(settings, start_s, seed, built=built)
     return settings, events, Simulation(settings, LocalTarget(), plant, sky.__getitem__, events + again), scene
 
 
-def run_trial(seed: int, until_any_of: Set[str] = frozenset(), owners: bool = True, preset: str = "") -> Trial:
+def run_trial(
+    seed: int, until_any_of: Set[str] = frozenset(), owners: bool = True, preset: str = "", span: Span = ORDINARY
+) -> Trial:
     """Without `owners`, every tracker has fixed steps and a position sensor."""
-    _, events, simulation, scene = prepare(seed, owners, preset)
+    _, events, simulation, scene = prepare(seed, owners, preset, span)
     trial, plant = Trial(seed, [item.kind for item in events]), simulation.plant
-    for hour in range(hazards.LAST_END_H + 7):
+    for hour in range(min(span.last_end_h + 7, 24 * span.days)):
         simulation.run_until(hour * _HOUR_MS)
         trial.violations = {found.kind for found in plant.violations}
         if trial.violations & until_any_of:
@@ -77,7 +82,7 @@ def run_trial(seed: int, until_any_of: Set[str] = frozenset(), owners: bool = Tr
     if plant.powered and _asks_for_clear(simulation):
         trial.needed_clear = True
         simulation.command("clear")
-    simulation.run_until(24 * DAYS * _HOUR_MS)
+    simulation.run_until(24 * span.days * _HOUR_MS)
     outcome = score(plant.built, simulation, scene)
     trial.exposed_s = simulation.judge.exposed_s if simulation.judge else {}
     trial.last_day_share = outcome.poa_w_m2[-1440:].sum() / outcome.reference_w_m2[-1440:].sum()
@@ -94,9 +99,9 @@ def _asks_for_clear(simulation: Simulation) -> bool:
     return jumped or any(axis["needs_clear"] for axis in status["axes"])
 
 
-def _report(results: list[Trial]) -> None:
+def _report(results: list[Trial], span: Span) -> None:
     kinds = Counter(kind for trial in results for kind in trial.kinds)
-    print(f"{DAYS * len(results)} tracker-days, {kinds.total()} events: {dict(kinds.most_common())}")
+    print(f"{span.days * len(results)} tracker-days, {kinds.total()} events: {dict(kinds.most_common())}")
     print(f"{sum(trial.needed_clear for trial in results)} trials asked for `clear`")
     print(
         f"The last day's share of the light: {statistics.median(t.last_day_share for t in results):.2%} at the median"
@@ -117,10 +122,12 @@ def main() -> int:
     parser.add_argument("--days", type=int, default=2000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--preset", default="", help="run this preset in every trial")
+    parser.add_argument("--dense", action="store_true")
     arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.days // DAYS)
-    results = trials.on_every_core("Campaign", functools.partial(run_trial, preset=arguments.preset), seeds)
-    _report(results)
+    span = DENSE if arguments.dense else ORDINARY
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.days // span.days)
+    results = trials.on_every_core("Campaign", functools.partial(run_trial, preset=arguments.preset, span=span), seeds)
+    _report(results, span)
     return any(trial.failures for trial in results)
 
 

@@ -1,16 +1,24 @@
 """What a campaign does to a tracker: how it was really built, its weather, and its faults."""
 
 import random
-from typing import Any
+from typing import Any, NamedTuple
 
 from host_sim.config import Settings
 from host_sim.config.drive import INCLINOMETERS
 from host_sim.config.mounts import travel_deg
 from host_sim.plant.scenario import Event, event
 
+
+class Span(NamedTuple):
+    """A trial's faults begin before the first of these hours, and end before the second."""
+
+    last_start_h: int
+    last_end_h: int
+    days: int
+
+
+ORDINARY, DENSE = Span(54, 66, 4), Span(17, 19, 1)
 HOUR_S = 3600
-# Faults begin before the first of these hours, and end before the second.
-LAST_START_H, LAST_END_H = 54, 66
 _BURSTS = 9
 _COMMANDS = ("stow", "stow hail", "stow hail", "stow flood", "stow snow", "stow cleaning", "move 20", "lock", "stop")
 
@@ -39,12 +47,12 @@ def random_build(chance: random.Random, settings: Settings) -> dict[str, dict[st
     return built
 
 
-def random_winds(chance: random.Random, minutes: int) -> list[float]:
+def random_winds(chance: random.Random, span: Span) -> list[float]:
     """The mean for each minute: spells of calm, light air, breeze, gusts about the stow speed, and gale."""
     means: list[float] = []
-    while len(means) < minutes:
+    while len(means) <= 1440 * span.days:
         spells = [(0, 0), (0.3, 1.5), (2, 8), (9, 15), (15, 26)]
-        weights = (2, 1, 12, 2, 1) if len(means) < 60 * LAST_END_H else (1, 1, 6, 0, 0)
+        weights = (2, 1, 12, 2, 1) if len(means) < 60 * span.last_end_h else (1, 1, 6, 0, 0)
         mean_m_s = chance.uniform(*chance.choices(spells, weights)[0])
         before_m_s, rise_min = means[-1] if means else mean_m_s, chance.randint(1, 30)
         means += [before_m_s + (mean_m_s - before_m_s) * step / rise_min for step in range(rise_min)]
@@ -140,12 +148,12 @@ def _calibration(chance: random.Random, settings: Settings, at_s: float) -> list
     return [event(at_s + after_s, "command", f"calibrate {step}") for after_s, step in steps]
 
 
-def random_events(chance: random.Random, settings: Settings, start_s: int) -> list[Event]:
+def random_events(chance: random.Random, settings: Settings, start_s: int, span: Span) -> list[Event]:
     """In bursts, so that they overlap. Most bursts fall around the start of a stow, and some on the first homing."""
     events = []
-    latest_s = start_s + LAST_END_H * HOUR_S
+    latest_s = start_s + span.last_end_h * HOUR_S
     for _ in range(_BURSTS):
-        burst_s = start_s + (0 if chance.random() < 0.06 else chance.uniform(0, LAST_START_H * HOUR_S))
+        burst_s = start_s + (0 if chance.random() < 0.06 else chance.uniform(0, span.last_start_h * HOUR_S))
         spread_s = chance.choice((200, 200, 1800))
         if chance.random() < 0.8:
             events += _stow(chance, burst_s + chance.uniform(0, 0.6) ** 2 * spread_s, settings["sensors"]["supply_v"])
