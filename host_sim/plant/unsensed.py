@@ -77,7 +77,7 @@ class Unsensed:
         train, feedback, way = self._train, self._feedback, 1 if effort > 0 else -1
         at_end = train.switches() == (HIGH_LIMIT if way > 0 else LOW_LIMIT)
         plain = self.senses_load or self._told["limits"] == "switches"
-        shown = plain or (at_end and self._touches_again(start))
+        shown = plain or (at_end and true_per_s > 0 and self._touches_again(start))
         if feedback.lost or feedback.timed:
             expected_per_s = self._expected_per_s(abs(effort), way)
             self._run = (self._run if self._run * way > 0 else 0) + way * expected_per_s * seconds
