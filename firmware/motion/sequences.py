@@ -97,8 +97,9 @@ def test_switch(axis: "Axis") -> "Test":
             return False
         outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
         if outcome.why == why.AT_END or (estimator.dead_reckoning and not (wired or axis.motor.senses_load)):
-            # Neither way moves it, so that was a stuck switch, a fuse, a jam or a dead sensor, and no end.
-            switches.tested()
+            # Neither way moves it: a stuck switch, a fuse, a jam or a dead sensor. Or else this is the other end.
+            if wired or outcome.why != why.AT_END:
+                switches.tested()
             axis.fail(faults.LIMIT_STUCK if wired else faults.STALL)
             return False
     return (yield from _touch_again(axis, side, switches.touched_at + side * 2 * step))
