@@ -163,6 +163,13 @@ def test_a_hung_loop_drops_the_motor_and_starves_the_watchdog(monkeypatch):
     for _ in range(10):
         board.chip.advance(100)
     assert (board.chip.outputs[2], board.chip.fed_us) == (0, fed_us)
+
+
+def test_the_servo_is_told_of_a_hang(monkeypatch):
+    board = Board(monkeypatch).start()
+    board.run(1000)
+    for _ in range(10):
+        board.chip.advance(100)
     board.run(700)
     assert board.runtime.controller.axes[0].outcome.why == DROPPED
 

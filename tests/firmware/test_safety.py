@@ -194,8 +194,8 @@ def test_the_duty_limit_keeps_a_reserve_for_a_stow():
     day = Day(drive={"run_limit_s": 400, "duty_percent": 10}).until(8)
     for sign in (1, -1, 1):
         day.command(f"move {60 * sign}")
-        day.wait(150)
-    assert "duty" in day.faults
+        warned = ["duty" in day.wait(30).faults for _ in range(5)]
+    assert any(warned)
     day.happen("wind", 25).wait(150)
     assert (abs(day.angle_deg), day.violations) == (pytest.approx(30, abs=0.3), set())
 

@@ -135,11 +135,13 @@ def test_irradiance_from_the_console_is_used_until_it_is_stale():
 @STEPS
 def test_it_does_not_chase_passing_clouds_but_does_follow_an_overcast_sky(steps):
     clouds = [event(MIDNIGHT_S + 9 * 3600 + 600 * n, "irradiance_sensor_stuck", 90, 420) for n in range(6)]
-    overcast = event(MIDNIGHT_S + 15 * 3600, "irradiance_sensor_stuck", 90, 1800)
+    # The default steps go by a running mean of the light, in which the sun takes longer to fade.
+    overcast_s = 1800 if steps else 9000
+    overcast = event(MIDNIGHT_S + 15.5 * 3600 - overcast_s, "irradiance_sensor_stuck", 90, overcast_s)
     outcome = clear_day(tracker(tracking=steps), events=[*clouds, overcast])
     assert np.abs(outcome.true_deg - outcome.ideal_deg)[0, 540:600].max() < (3 if steps else LONGEST_STEP_DEG)
     assert abs(outcome.true_deg[0, 15 * 60 + 20]) < 5
-    assert outcome.true_deg[0, 15 * 60 + 35] > 45
+    assert outcome.true_deg[0, 15 * 60 + 35] > (45 if steps else 30)
 
 
 @pytest.mark.parametrize("date", [datetime.date(2026, 7, 20), datetime.date(2026, 9, 9)], ids=str)

@@ -106,8 +106,8 @@ def test_the_firmwares_own_tests_pass_on_it(tmp_path, monkeypatch):
         *tests,
         "tests/firmware/test_more_parts.py",
         "tests/host_sim/test_timing_run.py",
-        # It calls the wind by names that only the controller uses.
-        "-k=not tell_a_calm",
+        # These use names that only the controller does.
+        "-k=not tell_a_calm and not servo_is_told",
         tmp_path / "test_which.py",
     ]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

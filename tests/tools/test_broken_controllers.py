@@ -52,6 +52,11 @@ def crawling(original, axis, *arguments, **options):
     return Move(move.target, axis.estimator.position, move.stops, move.longest_ms, move.furthest)
 
 
+def hammering(original, health, urgency):
+    health.strain_s = 0
+    return min(original(health, urgency), health._failed_s + 30)
+
+
 def six_degrees_off(original, planner, index, angle, now_s):
     goal = original(planner, index, angle - 0.105, now_s)
     return goal and goal + 0.105
@@ -74,7 +79,7 @@ BROKEN = {
     "stows 5° short": (wrapped(Controller, "_stow_angle", lambda angle, *rest: angle(*rest) + 0.09), LATE | ASTRAY),
     "takes a cut wire for a calm": (with_calm(True), LATE),
     "takes a calm for a cut wire": (with_calm(False), {"parked"}),
-    "hammers": (wrapped(Health, "due_s", lambda due_s, it, how: min(due_s(it, how), it._failed_s + 30)), {"hammering"}),
+    "hammers": (wrapped(Health, "due_s", hammering), {"hammering"}),
     "gives up": ((Health, "due_s", lambda health, _: NEVER if health.fault else 0), LATE),
     "runs under a lock": (without(states.LOCKED_OUT), {"lock"}),
     "runs under a stop": (without(states.EMERGENCY_STOP), {"lock"}),

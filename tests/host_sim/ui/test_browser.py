@@ -96,7 +96,7 @@ def test_it_operates_a_served_tracker_and_shows_nothing_old_once_the_port_is_gon
             expect(page.locator(".panel")).to_have_count(3)
             expect(page.locator(".sun")).to_have_count(1)
             expect(page.locator("#world")).to_be_hidden()
-            page.get_by_label("Angle, °").first.fill("-20")
+            page.get_by_role("spinbutton", name="Angle, °").first.fill("-20")
             page.keyboard.press("Enter")
             eventually(lambda: abs(drawn_deg(page) + 20) < 1)
             for button, state in (("Stow", "manual stow"), ("Lock", "locked out"), ("Unlock", "manual stow")):
