@@ -32,7 +32,7 @@ from tools import hazards, trials
 from tools.hazards import DENSE, ORDINARY, Span
 
 # The tests run these, with the real controller and with broken ones.
-FIRST_SEEDS = range(16)
+FIRST_SEEDS = range(20)
 _HOUR_MS = 3_600_000
 
 

@@ -91,6 +91,20 @@ BROKEN = {
     "keeps no heat in hand": (wrapped(Heat, "allows_a_move", lambda allows, heat, _: allows(heat, True)), {"duty"}),
     "tracks 6° off": (wrapped(Planner, "goal", six_degrees_off), {"off_target"}),
 }
+# Where to begin, to save time: the seeds before these lack the event that shows the fault.
+BEGIN_AT = {
+    "hammers": 17,
+    "deaf to hail": 19,
+    "runs under a stop": 15,
+    "takes a cut wire for a calm": 6,
+    "ignores a cleaning stow": 6,
+    "never goes to an end": 7,
+    "slow to move": 6,
+    "ignores a manual stow": 3,
+    "homes first": 6,
+    "forgets a stow at a restart": 4,
+    "deaf to floods": 3,
+}
 
 
 @pytest.mark.campaign
@@ -98,4 +112,5 @@ BROKEN = {
 def test_the_campaign_catches_it(monkeypatch, name):
     change, kinds = BROKEN[name]
     monkeypatch.setattr(*change)
-    assert any(kinds & campaign.run_trial(seed, until_any_of=kinds).violations for seed in campaign.FIRST_SEEDS)
+    seeds = sorted(campaign.FIRST_SEEDS, key=lambda seed: seed < BEGIN_AT.get(name, 0))
+    assert any(kinds & campaign.run_trial(seed, until_any_of=kinds).violations for seed in seeds)

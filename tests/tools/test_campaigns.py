@@ -2,11 +2,26 @@
 
 import pytest
 
-from tools import campaign, endurance, fuzz, power_cuts, stow_cuts
+from tools import campaign, endurance, fuzz, hazards, power_cuts, storms, stow_cuts
 
-# A true switch that an absolute sensor had called stuck, a load that stalls the second touch, a jam in a switch's
-# test, a load that only one way resists, `clear` in a station's silence, and a start from a reading that has wandered.
-LATER = (20736, 20663, 20963, 21376, 30129, 30818)
+# Faults that meet rarely, in the dense campaign.
+RARE = {
+    "a reversed sensor beside a closed switch": 200006,
+    "a jam under a shaken inclinometer, just after a restart": 200038,
+    "a second stow against a load that the first could not move": 200165,
+    "a wrong bit in the first sample": 200184,
+    "a calibration against a jam": 200191,
+    "a slip past an actuator's own switch": 200289,
+    "a shaken inclinometer that is reversed": 200481,
+    "a potentiometer that dies in a jam": 200735,
+    "probes with a reversed sensor at the hard stop": 200838,
+    "a jam in a stepper's creep": 201046,
+    "a load that slows a jack to a crawl": 201083,
+    "a stow after a dead switch was missed": 201367,
+    "an overload with a dead sensor": 201516,
+    "a welded relay that runs against the model": 201539,
+    "a welded relay that leaves a timed drive at the other end": 201629,
+}
 
 
 @pytest.mark.campaign
@@ -15,21 +30,30 @@ def test_random_overlapping_faults(seed):
     assert campaign.run_trial(seed).failures == []
 
 
-# The others are rare: a welded relay that looks like crossed wires, a heavy load that looks like a dead sensor, a jam
-# on a weak battery, a long jam with no current sensor, a weld while homing, many cuts on a motor near its limit,
-# a jam with a dead sensor, a crossed sensor that then dies, a jam that the wind rocks, and a slip among cuts.
 @pytest.mark.campaign
-@pytest.mark.parametrize("seed", [139, 260, 270, 406, 223, 479, 629, 561, 915, 1837, *LATER])
-def test_rare_faults_with_fixed_steps(seed):
+@pytest.mark.parametrize(
+    "seed", [139, 260, 270, 406, 223, 479, 629, 561, 915, 1837, 20736, 20663, 20963, 21376, 30129, 30818]
+)
+def test_more_faults_with_fixed_steps(seed):
     assert campaign.run_trial(seed, owners=False).failures == []
 
 
-# A first homing that a load stalls on its switch, a level panel that a gale resists one way, a dead sensor behind a
-# welded relay, a jack at an end that it takes for a jam, and a dead switch that revives at the hard stop.
 @pytest.mark.campaign
-@pytest.mark.parametrize("seed", [60174, 60805, 70910, 80444, 120362])
-def test_rare_faults_on_the_trackers_that_owners_have(seed):
+@pytest.mark.parametrize("seed", [307, 1077, 60174, 60805, 70910, 80444, 120362])
+def test_more_faults_on_the_trackers_that_owners_have(seed):
     assert campaign.run_trial(seed).failures == []
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize("name", RARE)
+def test_rare_faults(name):
+    assert campaign.run_trial(RARE[name], span=hazards.DENSE).failures == []
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize("seed", range(4))
+def test_ordinary_troubles_in_a_storm(seed):
+    assert set(storms.run_tracker(seed).values()) == {""}
 
 
 @pytest.mark.parametrize("number", range(len(stow_cuts.CASES)), ids=[" ".join(case) for case in stow_cuts.CASES])
