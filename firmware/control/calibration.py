@@ -168,6 +168,7 @@ class Calibration:
             self._take_calibration(self._pending)
         if over or not self._begun:
             axis.interrupt()
+            axis.switches.tested()
             axis.clear()
         axis.estimator.sensor.accept_any(not over)
         self._begun = True

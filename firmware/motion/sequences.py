@@ -76,7 +76,7 @@ def test_switch(axis: "Axis") -> "Test":
     """True after a second touch, which a glitch on the cable or a switch stuck shut cannot give."""
     estimator, switches, scale = axis.estimator, axis.switches, axis.scale
     side, wired = switches.touched, axis.drive["limits"] == "switches"
-    least = 2 * EVIDENCE * estimator.sensor.resolution * (not wired)
+    least = 2 * EVIDENCE * estimator.sensor.resolution * (not (wired or axis.motor.senses_load))
     freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
     # Nothing shows that an actuator's own switch has opened, and it may have slipped as far as the hard stop.
     step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG) if wired else freeing)

@@ -160,7 +160,8 @@ class Servo:
         """Long enough for a motor at a third of its speed to give evidence of moving."""
         sensor = self._estimator.sensor
         # Noise can pass for one last movement, and so double the wait.
-        most_ms = BURST_MS * 9 // 16 if sensor.noise and self.move.longest_ms > BURST_MS else BURST_MS  # type: ignore[union-attr]
+        unguarded = sensor.noise and not self._motor.senses_load and self.move.longest_ms > BURST_MS  # type: ignore[union-attr]
+        most_ms = BURST_MS * 9 // 16 if unguarded else BURST_MS
         return max(_LEAST_PATIENCE_MS, min(most_ms, 2 * EVIDENCE * 1600 * sensor.resolution // self._rate * 10))
 
     def _creep_duty(self) -> int:
