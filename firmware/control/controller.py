@@ -362,6 +362,7 @@ class Controller:
         """One that is still there comes back."""
         for axis in self.axes:
             axis.clear()
+            axis.estimator.sensor.start_afresh()
         self.clock.trust_next()
         self.planner.daylight.forget_mismatch()
 

@@ -44,6 +44,10 @@ class Absolute:
         """How far the mean may be out."""
         return self._miss * self.valid + self.noise // 3 + self.noise // max(1, self._taken) + abs(self.lag) // 2
 
+    def start_afresh(self) -> None:
+        """Someone may have moved it or mended its wires."""
+        self._taken, self._miss = min(self._taken, 1), self._scale.span
+
     def shift(self, counts: int) -> None:
         """Only the last count of one that has failed can be corrected."""
         self.count += counts * (not self.valid)

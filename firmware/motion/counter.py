@@ -42,6 +42,9 @@ class Counter:
     def error(self) -> int:
         return 0
 
+    def start_afresh(self) -> None:
+        pass
+
     def shift(self, counts: int) -> None:
         self.count += counts
 
