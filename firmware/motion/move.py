@@ -21,7 +21,7 @@ UNFINISHED = const(BROKEN_OFF | DROPPED)
 
 
 class Move:
-    """In counts. It creeps once past `slow_from`, and ends once the model has gone `furthest`, whatever the sensor says.
+    """In counts. It creeps past `slow_from`, and ends once the model has gone `furthest`, whatever the sensor says.
 
     A stall or a switch closing behind it always stops it.
     """
