@@ -6,6 +6,7 @@ Each tracker meets every trouble that its hardware could overcome. It must then 
 """
 
 import argparse
+import functools
 import random
 import sys
 from typing import Any, NamedTuple
@@ -100,7 +101,7 @@ def troubles(chance: random.Random, settings: Settings) -> dict[str, Trouble]:
     feedbacks = [settings[name]["feedback"] for name in _hinges(settings, "wind_deg")]
     gale = [(0, "wind", chance.uniform(20, 27))]
     plain = Trouble(gale, *((_TIMED, 10) if "none" in feedbacks else (_SENSED, 5)), chance.uniform(0.93, 1.07))
-    added = {
+    added: dict[str, list[tuple[Any, ...]]] = {
         "plain": [],
         "cuts": [(chance.uniform(0.1, 1.5), "power_cut", None, 2) for _ in range(3)],
         "ice": [(chance.uniform(20, 60), "cups_iced")],
@@ -127,7 +128,8 @@ def run(seed: int, settings: Settings, trouble: Trouble) -> tuple[Outcome, int]:
     """Also gives the minute at which the storm begins."""
     chance, names = random.Random(f"storm {seed}"), [*travel_deg(settings)]
     start_s, begins_min = trials.random_start_s(chance, settings), round(60 * chance.uniform(10.5, 16))
-    events = [event(start_s + 60 * (begins_min + minute), *rest, drive=names[-1]) for minute, *rest in trouble.events]
+    on_hinge = functools.partial(event, drive=names[-1])
+    events = [on_hinge(start_s + 60 * (begins_min + minute), *rest) for minute, *rest in trouble.events]
     keys = {name: _speed_key(settings[name]) for name in names}
     scenario = Scenario(events, {name: {key: trouble.speed * settings[name][key]} for name, key in keys.items()})
     return simulate(
