@@ -24,6 +24,8 @@ _WANDER = const(5)
 
 
 class Estimator:
+    dead_reckoning: bool
+
     def __init__(self, scale: "Scale", senses_load: bool) -> None:
         self._scale, self._senses_load = scale, senses_load
         self.sensor: Counter = load("firmware.motion.absolute").Absolute(scale) if scale.absolute else Counter(scale)
