@@ -21,6 +21,8 @@ RARE = {
     "an overload with a dead sensor": 201516,
     "a welded relay that runs against the model": 201539,
     "a welded relay that leaves a timed drive at the other end": 201629,
+    "a stow that ends a calibration during a switch's test": 203405,
+    "an absolute sensor's stale mean after clear": 203477,
 }
 
 
