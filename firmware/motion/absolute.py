@@ -13,7 +13,7 @@ _SPOILT = const(4)
 # One that is far from the mean is left out, until so many more have agreed with it.
 _AGREEING = const(4)
 _SOON_MS = const(100)
-_SHAKEN_MS = const(1000)
+_SHAKEN_MS = const(500)
 _IDLE_MS = const(60000)
 
 
@@ -30,8 +30,8 @@ class Absolute:
         self._miss = 0
         # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
         self.noise = 0
-        # In sixteenths of a count.
-        self._mean = self._lag = self._noise = 0
+        # In sixteenths of a count. The bias is the mean of the signed misses, in which noise cancels and a slip stays.
+        self._mean = self._lag = self._noise = self._bias = 0
         self._taken = self._far = self._last = 0
         self.resolution, self.hold = 3 * self._tenth, 10 * self._tenth
         self.due_ms = _IDLE_MS
@@ -41,8 +41,8 @@ class Absolute:
         self._beyond = COUNTS_MASK if any_reading else 100 * self._tenth
 
     def error(self) -> int:
-        """How far the mean may be out."""
-        return self._miss * self.valid + self.noise // 3 + self.noise // max(1, self._taken) + abs(self.lag) // 2
+        """How far the mean may be out. The panel can slip by about the noise before the bias shows it."""
+        return self._miss * self.valid + self.noise + self.noise // max(1, self._taken) + abs(self.lag) // 2
 
     def start_afresh(self) -> None:
         """Someone may have moved it or mended its wires."""
@@ -79,14 +79,17 @@ class Absolute:
     def _start_from(self, sample: int, miss: int) -> None:
         self.valid, self._mean, self._taken = True, 16 * sample, 1
         self._miss = miss
-        self._lag = self._far = 0
+        self._lag = self._far = self._bias = 0
 
     def _smooth(self, sample: int, change: int) -> None:
         noise, degree = self.noise, 10 * self._tenth
-        off, gate = abs(sample - ((self._mean + self._lag) >> 4)), 2 * noise + degree
-        self._miss = max(min(self._miss * 7 >> 3, 10 * degree), off - 2 * noise - self._tenth)
+        miss = 16 * sample - self._mean - self._lag
+        off, gate = abs(miss) >> 4, 2 * noise + degree
+        unexplained = max(off - 2 * noise, (abs(self._bias) >> 4) - noise // 3) - self._tenth
+        self._miss = max(min(self._miss * 7 >> 3, 10 * degree), unexplained)
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
+            self._bias += (miss - self._bias + 4) >> 3
             self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)
             self._mean += (16 * sample - self._mean + samples // 2) // samples
             self._lag -= (self._lag + samples // 2) // samples
