@@ -146,7 +146,7 @@ class PlantAxis:
         by_time = feedback.lost or feedback.timed
         if undriven or by_time or feedback.reversed:
             self.unsensed.follow(moved, undriven, self.board_awake)
-        if self.asked and (by_time or train.switches()):
+        if self.asked and (by_time or train.switches() or train.jammed or self.unsensed.unheard):
             share = 1 if self._kind == "relay" else abs(self.asked) / FULL_DUTY
             way, battery = 1 if self.asked * self._told_sign > 0 else -1, self._battery
             supply = battery.seen_v / battery.rated_v if self.knows_voltage and self._kind != "stepper" else 1

@@ -25,6 +25,8 @@ class Unsensed:
         # Movement of either sign: since the last end, before that end, with a counter dead, and in all.
         self._recent = self._span
         self._earlier = self._uncounted = self._total = 0.0
+        # What the motor was asked for against a jam, since the last pulse. It counts once the counter is dead too.
+        self.unheard = 0.0
         self._run = 0.0
         self._touched_in = -_RETURN_STARTS
         self.placed = False
@@ -35,7 +37,8 @@ class Unsensed:
         return self._train.gearing.speed_per_s / self._told_per_s
 
     def spread_deg(self) -> float:
-        return (self._recent + self._earlier + self._most - self._least) / self._train.least_per_deg
+        spread = self._recent + self._earlier + self._most - self._least + self.unheard * self._feedback.lost
+        return spread / self._train.least_per_deg
 
     def total_deg(self) -> float:
         return self._total / self._train.least_per_deg
@@ -55,8 +58,8 @@ class Unsensed:
         self._earlier = 0.0
 
     def _reach_an_end(self) -> None:
-        self._earlier += self._recent + self._most - self._least
-        self._recent, self._least, self._most = 0.0, self._gained, self._gained
+        self._earlier += self._recent + self._most - self._least + self.unheard * self._feedback.lost
+        self._recent, self.unheard, self._least, self._most = 0.0, 0.0, self._gained, self._gained
 
     def follow(self, moved: float, undriven: float, awake: bool) -> None:
         """`undriven` is the part of the movement that the board did not ask for."""
@@ -84,6 +87,8 @@ class Unsensed:
             if not ((at_end and self._told["limits"] == "builtin") or (sees_a_stall and not true_per_s)):
                 self._gain(way * (expected_per_s - true_per_s) * seconds)
             shown = plain or abs(self._run) > self._span
+        elif feedback.counted and not self.senses_load:
+            self.unheard = 0.0 if true_per_s else self.unheard + self._expected_per_s(abs(effort), way) * seconds
         if at_end and train.switches() & feedback.working_switches() and not feedback.reversed:
             self.ends += 1
             if shown:

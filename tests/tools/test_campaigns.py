@@ -23,6 +23,7 @@ RARE = {
     "a welded relay that leaves a timed drive at the other end": 201629,
     "a stow that ends a calibration during a switch's test": 203405,
     "an absolute sensor's stale mean after clear": 203477,
+    "a reed switch that dies in a jam, with no current sensor": 210085,
 }
 
 
