@@ -218,11 +218,12 @@ class Controller:
         seamless = mode & _SKY and self.mode & _SKY
         self.mode = mode
         self._revision = self.orders.revision
-        for axis in self.axes:
-            if states.ROWS[mode][1] == states.OFF:
+        action = states.ROWS[mode][1]
+        for index, axis in enumerate(self.axes):
+            if action == states.OFF:
                 axis.servo.cut()
             if not seamless:
-                axis.interrupt()
+                axis.interrupt(self.target(index) if action == states.SAFETY_STOW else None)
 
     def _decide(self, conditions: int) -> int:
         """With every motor still: review, plan, store, and start the next moves."""

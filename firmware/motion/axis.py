@@ -123,11 +123,12 @@ class Axis:
         miss = abs(self.estimator.position - counts)
         return miss <= (self.servo.coast_16ths + 8) >> 4 or miss <= self.scale.counts_in(within_deg)
 
-    def interrupt(self) -> None:
-        """The goal has changed in kind."""
-        self.servo.stop()
+    def interrupt(self, safety_stow: "float | None" = None) -> None:
+        """The goal has changed in kind. A new reason for the safety stow that is under way does not begin it again."""
         self.health.hasten()
-        self._drop_sequence()
+        if self.urgency < FOR_SAFETY or safety_stow != self._goal:
+            self.servo.stop()
+            self._drop_sequence()
 
     def clear(self) -> None:
         self.health.clear()

@@ -24,6 +24,7 @@ RARE = {
     "a stow that ends a calibration during a switch's test": 203405,
     "an absolute sensor's stale mean after clear": 203477,
     "a reed switch that dies in a jam, with no current sensor": 210085,
+    "a second reason for a timed stow that is under way": 210225,
 }
 
 
