@@ -312,7 +312,8 @@ class Axis:
         shown = way == self.motor.direction and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
         if self.switches.closed & switch_of(way) and (dead_reckoning or not shown):
             # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
-            creep, leg = True, min(leg, scale.counts_near(position, _PAST_A_SWITCH_DEG))
+            # A creep draws too little for the current to show it.
+            creep, unwatched, leg = True, True, min(leg, scale.counts_near(position, _PAST_A_SWITCH_DEG))
         if abs(target - position) > leg + leg // 4:
             target = position + way * leg
         end = scale.end(way)

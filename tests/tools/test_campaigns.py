@@ -25,6 +25,7 @@ RARE = {
     "an absolute sensor's stale mean after clear": 203477,
     "a reed switch that dies in a jam, with no current sensor": 210085,
     "a second reason for a timed stow that is under way": 210225,
+    "a creep into the hard stop, under a shaken inclinometer": 210327,
 }
 
 
