@@ -33,6 +33,8 @@ class Estimator:
         self.uncertainty = 4 * scale.span
         # How far the sensor has gone at rest, and how far every end that was found has moved the count.
         self.stray = self.shifted = self._part = self._step = 0
+        # How far an absolute reading has leapt since a move last bore it out. That may be a slip, or its wiring.
+        self._leapt = 0
         self.take_count((scale.low_counts + scale.high_counts) // 2)
 
     def _start_from(self, counts: int) -> None:
@@ -71,7 +73,8 @@ class Estimator:
         agreement = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1))
         least = enough if agreement < 0 else sensor.resolution if direction else max(sensor.resolution, sensor.hold)
         if not sensor.valid:
-            self.dead_reckoning = True
+            self.widen(abs(self._leapt))
+            self.dead_reckoning, self._leapt = True, 0
         elif abs(change) >= least or not was_valid:
             news = -1 if was_valid and agreement < 0 else 1
             self._hear(news, direction or not was_valid)
@@ -86,12 +89,13 @@ class Estimator:
             # Held against less, so that noise and wind cannot start a move.
             self.position += change
             self.stray += change
+            self._leapt += change * self._scale.absolute
         return news
 
     def _hear(self, news: int, moving: int) -> None:
         sensor, scale, position = self.sensor, self._scale, self.position
         if scale.absolute:
-            self.uncertainty = 0
+            self.uncertainty, self._leapt = 0, 0 if moving and news > 0 else self._leapt
         elif self.dead_reckoning or news < 0:
             gap = max(scale.low_counts, min(self.anchor + self._reckoned, scale.high_counts)) - sensor.count
             if self._senses_load and news > 0:

@@ -26,6 +26,7 @@ RARE = {
     "a reed switch that dies in a jam, with no current sensor": 210085,
     "a second reason for a timed stow that is under way": 210225,
     "a creep into the hard stop, under a shaken inclinometer": 210327,
+    "a potentiometer that leaps and then dies": 210513,
 }
 
 
