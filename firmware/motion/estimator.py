@@ -97,7 +97,7 @@ class Estimator:
         if scale.absolute:
             self.uncertainty, self._leapt = 0, 0 if moving and news > 0 else self._leapt
         elif self.dead_reckoning or news < 0:
-            gap = max(scale.low_counts, min(self.anchor + self._reckoned, scale.high_counts)) - sensor.count
+            gap = self._within_ends(self.anchor + self._reckoned) - sensor.count
             if self._senses_load and news > 0:
                 # The current said that it was turning, so the model was right and the count has missed that.
                 sensor.shift(gap)
@@ -107,6 +107,10 @@ class Estimator:
         self.take_count(sensor.count)
         if held:
             self.position = position
+
+    def _within_ends(self, counts: int) -> int:
+        """An end stops a reckoning, but does not take back what a sensor has measured beyond it."""
+        return max(min(self._scale.low_counts, self.anchor), min(counts, max(self._scale.high_counts, self.anchor)))
 
     def widen(self, counts: int) -> None:
         """However much uncertainty piles up, the estimate is still the best there is."""
@@ -132,10 +136,10 @@ class Estimator:
         """After a move. An end stops the panel, though the model runs on."""
         scale, sensor = self._scale, self.sensor
         if self.dead_reckoning:
-            self.position = max(scale.low_counts, min(self.position, scale.high_counts))
+            self.position = self._within_ends(self.position)
             self._reckoned = self.position - self.anchor
             fastest = self.position + self._reckoned * _SPEED // 100 + self._lost_at_an_end
-            self._lost_at_an_end += max(scale.low_counts, min(fastest, scale.high_counts)) - fastest
+            self._lost_at_an_end += self._within_ends(fastest) - fastest
         elif scale.absolute and abs(self.position - target) <= 2 * sensor.resolution:
             # The difference is noise or rocking, and chasing it is how a motor hunts.
             self.position = target
@@ -178,10 +182,7 @@ class Estimator:
         return min(places) - spare, max(places) + spare
 
     def angle(self) -> float:
-        scale = self._scale
-        return scale.angle(
-            max(scale.low_counts, min(self.position, scale.high_counts)) if self.dead_reckoning else self.position
-        )
+        return self._scale.angle(self._within_ends(self.position) if self.dead_reckoning else self.position)
 
     def uncertainty_deg(self) -> float:
         scale, (low, high) = self._scale, self.bounds()
@@ -197,7 +198,7 @@ class Estimator:
         if self.known():
             uncertainty = min(uncertainty + spare, scale.span - 2)
         if self.dead_reckoning:
-            position = max(scale.low_counts, min(position, scale.high_counts))
+            position = self._within_ends(position)
         record: dict = {
             "angle_mdeg": round(1000 * degrees(scale.angle(position))),
             "doubt_mdeg": int(1000.0 * uncertainty / scale.per_deg) + (uncertainty > 0),

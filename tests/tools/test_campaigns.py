@@ -27,6 +27,7 @@ RARE = {
     "a second reason for a timed stow that is under way": 210225,
     "a creep into the hard stop, under a shaken inclinometer": 210327,
     "a potentiometer that leaps and then dies": 210513,
+    "a potentiometer that dies at the hard stop": 210983,
 }
 
 
