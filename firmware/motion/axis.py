@@ -255,8 +255,9 @@ class Axis:
         """At rest: set the servo off as the recovery table says. True if so."""
         health, homing = self.health, self.homing
         self.urgency, knowledge = urgency, homing.knowledge()
-        if not urgency:
-            homing.leave_stow()
+        if not urgency and homing.leave_stow():
+            # Due to be stored, or a restart would take the last stow's visit to an end for the next one's.
+            self._stride = 0
         if goal is None and (urgency or not (knowledge != recovery.EXACT or self.fault or self.switches.touched)):
             return False
         if goal is not None and (goal != self._goal or self._goal_counts == NEVER):

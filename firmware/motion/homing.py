@@ -83,8 +83,10 @@ class Homing:
     def avoid(self, side: int) -> None:
         self._avoided = side
 
-    def leave_stow(self) -> None:
-        self._visited_for = NEVER
+    def leave_stow(self) -> bool:
+        """True if that is news."""
+        news, self._visited_for = self._visited_for != NEVER, NEVER
+        return news
 
     def _usable(self, side: int) -> bool:
         return self._drive["limits"] != "none" and not self._switches.stuck & switch_of(side)

@@ -28,6 +28,7 @@ RARE = {
     "a creep into the hard stop, under a shaken inclinometer": 210327,
     "a potentiometer that leaps and then dies": 210513,
     "a potentiometer that dies at the hard stop": 210983,
+    "a restart between two timed stows, with no move between them": 211030,
 }
 
 
