@@ -75,8 +75,10 @@ class Calibration:
 
     def _jog(self, size_deg: float, creep: bool) -> "Sequence":
         axis, size = self._axis, self._axis.scale.counts_in(abs(size_deg))
-        # Beyond a closed switch lies the hard stop, and the motor may be crossed.
-        creep, position = bool(creep or axis.switches.closed) and axis.motor.kind != "relay", axis.estimator.position
+        # Beyond a closed switch, or an end that has none, lies the hard stop; and the motor may be crossed.
+        switches, position = axis.switches, axis.estimator.position
+        bare_end = axis.drive["limits"] == "none" and (switches.could_be_at(-1) or switches.could_be_at(1))
+        creep = bool(creep or switches.closed or bare_end) and axis.motor.kind != "relay"
         far = position + (8 * size if size_deg > 0 else -8 * size)
         # Milliseconds for a count in 16 s, at a loaded creep and at full speed.
         long_ms = (45000 if creep else 17500) * size // axis.scale.rate

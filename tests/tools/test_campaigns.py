@@ -29,6 +29,7 @@ RARE = {
     "a potentiometer that leaps and then dies": 210513,
     "a potentiometer that dies at the hard stop": 210983,
     "a restart between two timed stows, with no move between them": 211030,
+    "a jog beside an end that has no switch": 211126,
 }
 
 
