@@ -217,7 +217,8 @@ class Servo:
         """At rest after a move."""
         estimator = self._estimator
         if self._why == why.ARRIVED and estimator.sensor.hold == 1 and not estimator.dead_reckoning:
-            coasted = (estimator.position - self._at) * self._direction
+            # The position may also have been corrected meanwhile, which is no coast.
+            coasted = max(0, (estimator.position - self._at) * self._direction)
             self.coast_16ths += (16 * min(coasted, self._rate >> 4) - self.coast_16ths) // 4
         self.move = None
         sensed = estimator.sensor.count - self._from

@@ -30,6 +30,7 @@ RARE = {
     "a potentiometer that dies at the hard stop": 210983,
     "a restart between two timed stows, with no move between them": 211030,
     "a jog beside an end that has no switch": 211126,
+    "a count that comes back as a probe stops": 212277,
 }
 
 
