@@ -50,7 +50,7 @@ class Axis:
         # Since solar midnight, or since start-up.
         self.starts = self._now_s = 0
         self.urgency = TRACKING
-        self.outcome = Outcome(why.ARRIVED, 0, 0, 0, 0, 0)
+        self.outcome = Outcome(why.ARRIVED, 0, 0, 0, 0, 0, 0)
         self.rescale(calibration)
         self.heat = Heat(drive, self.scale.travel_s)
         self.servo = Servo(self)
@@ -208,7 +208,7 @@ class Axis:
             if estimator.sensor.valid and self.drive["limits"] == "builtin" and not self.health.fault:
                 # The sensor was right to show no movement.
                 estimator.take_count(estimator.sensor.count)
-            self.switches.touch(1 if target > outcome.at else -1, estimator.position)
+            self.switches.touch(outcome.way, estimator.position)
             if self.scale.absolute and self._action == recovery.GO and not estimator.dead_reckoning:
                 # A sensor that knows its angle has no use for a switch, which has only barred its way.
                 self.fail(faults.LIMIT_STUCK)
@@ -228,7 +228,7 @@ class Axis:
     def _has_moved(self, outcome: "Outcome") -> bool:
         if self.estimator.dead_reckoning:
             return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
-        sensed, resolution = outcome.sensed * self.motor.direction, self.estimator.sensor.resolution
+        sensed, resolution = outcome.sensed * outcome.way, self.estimator.sensor.resolution
         if self.health.fault == faults.FEEDBACK_REVERSED:
             # It takes as much evidence to clear a sensor as to call it reversed.
             return sensed >= EVIDENCE * resolution
@@ -310,7 +310,7 @@ class Axis:
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched and dead_reckoning and furthest == NEVER:
             leg = min(leg, scale.rate // 2)
-        shown = way == self.motor.direction and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
+        shown = way == self.outcome.way and self.outcome.sensed * way >= EVIDENCE * estimator.sensor.resolution
         if self.switches.closed & switch_of(way) and (dead_reckoning or not shown):
             # The hard stop lies just beyond a closed switch, unless the sensor is right to say that it is stuck.
             # A creep draws too little for the current to show it.

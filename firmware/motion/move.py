@@ -37,8 +37,9 @@ class Move:
 class Outcome:
     """`at` is where the power was cut. `sensed` is how far the sensor went, and `reckoned` the model, unsigned."""
 
-    def __init__(self, why: int, at: int, sensed: int, reckoned: int, ran_ms: int, peak_ma: int) -> None:
+    def __init__(self, why: int, way: int, at: int, sensed: int, reckoned: int, ran_ms: int, peak_ma: int) -> None:
         self.why = why
+        self.way = way
         self.at = at
         self.sensed = sensed
         self.reckoned = reckoned

@@ -222,4 +222,4 @@ class Servo:
             self.coast_16ths += (16 * min(coasted, self._rate >> 4) - self.coast_16ths) // 4
         self.move = None
         sensed = estimator.sensor.count - self._from
-        return Outcome(self._why, self._at, sensed, self._reckoned, self._ran_ms, self._peak_ma)
+        return Outcome(self._why, self._direction, self._at, sensed, self._reckoned, self._ran_ms, self._peak_ma)
