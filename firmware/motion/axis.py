@@ -230,8 +230,8 @@ class Axis:
             return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
         sensed, resolution = outcome.sensed * outcome.way, self.estimator.sensor.resolution
         if self.health.fault == faults.FEEDBACK_REVERSED:
-            # It takes as much evidence to clear a sensor as to call it reversed.
-            return sensed >= EVIDENCE * resolution
+            # To clear a sensor, it must be as far from where a reversed one would be as it took to condemn it.
+            return sensed >= max(resolution, EVIDENCE * resolution - outcome.reckoned)
         return outcome.why == why.HEARD or sensed >= resolution
 
     def _review_success(self, outcome: "Outcome") -> None:
