@@ -12,6 +12,8 @@ _MOST_SAMPLES = const(32)
 _SPOILT = const(4)
 # One that is far from the mean is left out, until so many more have agreed with it.
 _AGREEING = const(4)
+# Its noise is not known, and so neither is what a change means, until it has given so many.
+_SETTLING = const(10)
 _SOON_MS = const(100)
 _SHAKEN_MS = const(500)
 _IDLE_MS = const(60000)
@@ -25,7 +27,7 @@ class Absolute:
         self._tenth = scale.counts_in(0.1)
         self.accept_any(False)
         self.valid = False
-        self.count = self.lag = self._spoilt = 0
+        self.count = self.lag = self._spoilt = self.settling = 0
         # How far the last few samples were from the mean, beyond what noise explains.
         self._miss = 0
         # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
@@ -64,9 +66,11 @@ class Absolute:
         self._spoilt = 0
         if self.valid:
             self._smooth(sample, abs(sample - self._last - reckoned))
+            self.settling -= self.settling > 0
         else:
             # One sample may be anything, until the next agrees with it.
             self._start_from(sample, scale.span)
+            self.settling = _SETTLING
         self._last = sample
         self.count, self.lag = (self._mean + 8) >> 4, (self._lag + 8) >> 4
         noisy = self.noise > 3 * self._tenth

@@ -14,7 +14,7 @@ class Counter:
     """One channel of pulses or two. With no sensor at all, it is never valid."""
 
     # It needs no smoothing, so it neither lags nor asks for more readings, and every count at rest is a movement.
-    lag = noise = 0
+    lag = noise = settling = 0
     hold = 1
     due_ms = 60000
 

@@ -61,7 +61,7 @@ class Estimator:
     def read(self, raw: int, direction: int) -> int:
         """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
         sensor, step, news = self.sensor, self._step, 0
-        was_valid, before, self._step = sensor.valid, sensor.count + sensor.lag, 0
+        was_valid, before, self._step = sensor.valid and not sensor.settling, sensor.count + sensor.lag, 0
         self.stray += sensor.read(raw, direction, step)
         self._reckoned += step
         if not (direction or self.dead_reckoning):

@@ -31,6 +31,7 @@ RARE = {
     "a restart between two timed stows, with no move between them": 211030,
     "a jog beside an end that has no switch": 211126,
     "a count that comes back as a probe stops": 212277,
+    "a start in a gale, with a shaken inclinometer": 212524,
 }
 
 
