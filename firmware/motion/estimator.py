@@ -85,6 +85,7 @@ class Estimator:
             self.position = self.anchor + self._reckoned
         elif direction or not was_valid:
             self.position += change
+            self._leapt += change * (self._scale.absolute and abs(change) > EVIDENCE * sensor.hold)
         elif abs(change) >= sensor.hold:
             # Held against less, so that noise and wind cannot start a move.
             self.position += change
@@ -95,7 +96,7 @@ class Estimator:
     def _hear(self, news: int, moving: int) -> None:
         sensor, scale, position = self.sensor, self._scale, self.position
         if scale.absolute:
-            self.uncertainty, self._leapt = 0, 0 if moving and news > 0 else self._leapt
+            self.uncertainty = 0
         elif self.dead_reckoning or news < 0:
             gap = self._within_ends(self.anchor + self._reckoned) - sensor.count
             if self._senses_load and news > 0:
@@ -124,6 +125,10 @@ class Estimator:
         elif not self._scale.signed:
             # One channel cannot tell the last pulses from the wind rocking it.
             self.widen(min(abs(sensed), self.sensor.resolution))
+
+    def borne_out(self) -> None:
+        """A move has gone as it should."""
+        self._leapt = 0
 
     def known(self) -> bool:
         return self.uncertainty < self._scale.span

@@ -38,10 +38,10 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     way = -way if axis.switches.closed & switch_of(way) else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
-    reversed_ = axis.health.fault == faults.FEEDBACK_REVERSED
-    out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | why.HEARD * (not reversed_))
+    heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)
+    out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | heard)
     if out.reckoned and (axis.health.fault or estimator.dead_reckoning):
-        yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | why.HEARD, out.reckoned)
+        yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | heard, out.reckoned)
 
 
 def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":

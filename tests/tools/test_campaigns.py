@@ -32,6 +32,7 @@ RARE = {
     "a jog beside an end that has no switch": 211126,
     "a count that comes back as a probe stops": 212277,
     "a start in a gale, with a shaken inclinometer": 212524,
+    "a shaken inclinometer that is reversed and then dies": 212702,
 }
 
 
