@@ -29,7 +29,8 @@ _SOONEST_MS = const(10)
 # Longer than the inrush of a motor started by a relay.
 _OVERCURRENT_MS = const(300)
 _LEAST_PATIENCE_MS = const(800)
-_LONGEST_COAST_MS = const(2000)
+_LONGEST_COAST_MS = const(500)
+_LONGEST_WAIT_MS = const(2000)
 # After its relay has opened, a motor runs on about as far as in this time, give or take so many thousandths.
 _RELAY_COAST_MS = const(130)
 _COAST_VAGUENESS = const(200)
@@ -204,11 +205,13 @@ class Servo:
 
     def _coast(self, elapsed_ms: int, raw: int) -> int:
         """Until the count has stood for a while. One that never does, as behind a welded relay, is given up."""
-        sensor, settle_ms = self._estimator.sensor, self._settle_ms()
-        before = sensor.count
-        self._estimator.read(raw, self._direction)
-        self._stuck_ms = self._stuck_ms + elapsed_ms if sensor.count == before or sensor.hold > 1 else 0
-        if self._stuck_ms < settle_ms and self._motor.off_ms < _LONGEST_COAST_MS + settle_ms:
+        estimator, settle_ms, off_ms = self._estimator, self._settle_ms(), self._motor.off_ms
+        sensor, before = estimator.sensor, estimator.sensor.count + estimator.stray
+        # What comes later than any coast is a movement at rest, whose way one channel cannot tell.
+        estimator.read(raw, self._direction * (off_ms - elapsed_ms < _LONGEST_COAST_MS))
+        standing = sensor.count + estimator.stray == before or sensor.hold > 1
+        self._stuck_ms = self._stuck_ms + elapsed_ms if standing else 0
+        if self._stuck_ms < settle_ms and off_ms < _LONGEST_WAIT_MS + settle_ms:
             return settle_ms - self._stuck_ms
         self.phase = REST
         return sensor.due_ms

@@ -33,6 +33,7 @@ RARE = {
     "a count that comes back as a probe stops": 212277,
     "a start in a gale, with a shaken inclinometer": 212524,
     "a shaken inclinometer that is reversed and then dies": 212702,
+    "a slip that passes for the coast of a jack": 212816,
 }
 
 
