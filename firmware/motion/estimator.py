@@ -75,10 +75,10 @@ class Estimator:
         if not sensor.valid:
             self.widen(abs(self._leapt))
             self.dead_reckoning, self._leapt = True, 0
-        elif abs(change) >= least or not was_valid:
+        elif not (was_valid and -least < change < least):
             news = -1 if was_valid and agreement < 0 else 1
             self._hear(news, direction or not was_valid)
-        elif abs(self._reckoned) >= enough:
+        elif not -enough < self._reckoned < enough:
             self.dead_reckoning = True
         change = sensor.count + sensor.lag - self.position
         if self.dead_reckoning:
@@ -94,8 +94,8 @@ class Estimator:
         return news
 
     def _hear(self, news: int, moving: int) -> None:
-        sensor, scale, position = self.sensor, self._scale, self.position
-        if scale.absolute:
+        sensor = self.sensor
+        if self._scale.absolute:
             self.uncertainty = 0
         elif self.dead_reckoning or news < 0:
             gap = self._within_ends(self.anchor + self._reckoned) - sensor.count
@@ -104,10 +104,11 @@ class Estimator:
                 sensor.shift(gap)
                 gap = abs(self._reckoned) * _SPEED // 100 + abs(self._lost_at_an_end)
             self.widen(abs(gap) + self._wander // 1000 + 1)
-        held = not (moving or self.dead_reckoning)
-        self.take_count(sensor.count)
-        if held:
-            self.position = position
+        if moving or self.dead_reckoning:
+            self.position = sensor.count
+        self.anchor = self._heard_at = sensor.count
+        self._reckoned = self._lost_at_an_end = self._wander = 0
+        self.dead_reckoning = False
 
     def _within_ends(self, counts: int) -> int:
         """An end stops a reckoning, but does not take back what a sensor has measured beyond it."""

@@ -19,7 +19,7 @@ _ZERO_AFTER_MS = const(300)
 _LONGEST_OFF_MS = const(60000)
 
 # What the current says of the motor.
-TURNING = const(0)
+_TURNING = const(0)
 NO_CURRENT = const(1)
 HELD = const(2)
 
@@ -60,25 +60,26 @@ class Motor:
         self.open_ma += (_OPEN_CIRCUIT_MA + 2 * noise_ma - self.open_ma + 4) >> 3
 
     def load(self) -> int:
-        """With no current to go by, it is taken to be turning."""
-        if not self.senses_load:
-            return TURNING
+        """For one that senses its load."""
         if self.current_ma < self.open_ma:
             return NO_CURRENT
         # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
         effort = self.power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
-        return HELD if self.current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort else TURNING
+        return HELD if self.current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort else _TURNING
 
     def pace(self) -> int:
         """Thousandths of its speed with no load. A stepper's duty is its speed, whatever the supply or the load."""
         if self.kind == "stepper":
             return self.power
-        return max(0, self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - self.wind_load)
+        pace = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - self.wind_load
+        return pace if pace > 0 else 0
 
     def creep_duty(self, boost: int) -> int:
         """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""
-        effort = min(_MOST_CREEP, CREEP_DUTY + 4 * self.wind_load) + (0 if self.kind == "stepper" else boost)
-        duty = min(FULL_DUTY, effort * FULL_DUTY // max(self._supply or FULL_DUTY, _WEAKEST_SUPPLY))
+        effort, supply = CREEP_DUTY + 4 * self.wind_load, self._supply or FULL_DUTY
+        effort = (effort if effort < _MOST_CREEP else _MOST_CREEP) + (0 if self.kind == "stepper" else boost)
+        duty = effort * FULL_DUTY // (supply if supply > _WEAKEST_SUPPLY else _WEAKEST_SUPPLY)
+        duty = duty if duty < FULL_DUTY else FULL_DUTY
         return self.power if -15 < duty - self.power < 15 else duty
 
     def drive(self, direction: int, wanted: int, elapsed_ms: int) -> bool:

@@ -1,7 +1,8 @@
 """The position loop of one motor: it runs a Move, makes the checks that cannot wait, and gives an Outcome.
 
 `tick` uses small ints only and allocates nothing on any build. Its timers count elapsed time, so the wrap of the tick
-counter means nothing to them.
+counter means nothing to them. On the board a call of `min` or `max` costs as much as a dozen comparisons, so what runs
+in every tick does without them.
 """
 
 from firmware.motion import move as why
@@ -82,13 +83,12 @@ class Servo:
             self.phase = REST
 
     def _run_model(self, elapsed_ms: int, vagueness: int) -> int:
-        """Returns what the current says."""
+        """Returns what the current says. With none to go by, the motor is taken to be turning."""
         motor = self._motor
-        load = motor.load()
+        load = motor.senses_load and motor.load()
         if elapsed_ms and not load:
-            rate = self._rate * motor.pace() // FULL_DUTY
-            vagueness += 4 * motor.wind_load
-            self._reckoned += self._estimator.reckon(rate, min(elapsed_ms, 2000), self._direction, vagueness)
+            rate, elapsed_ms = self._rate * motor.pace() // FULL_DUTY, elapsed_ms if elapsed_ms < 2000 else 2000
+            self._reckoned += self._estimator.reckon(rate, elapsed_ms, self._direction, vagueness + 4 * motor.wind_load)
         return load
 
     def tick(self, elapsed_ms: int, raw: int, limits: int, current_ma: int) -> int:
@@ -113,7 +113,7 @@ class Servo:
         if self._meets_a_switch():
             self.phase, self._why = REST, why.AT_END
             return 0
-        self.phase = _RUN
+        self.phase, self._longest_ms = _RUN, min(self.move.longest_ms, self._heat.left_ms())  # type: ignore[union-attr]
         return self._steer(RAMP_MS)
 
     def _meets_a_switch(self) -> int:
@@ -123,7 +123,8 @@ class Servo:
         motor = self._motor
         self._heat.run(elapsed_ms)
         self._ran_ms += elapsed_ms
-        self._peak_ma = max(self._peak_ma, motor.current_ma)
+        if motor.current_ma > self._peak_ma:
+            self._peak_ma = motor.current_ma
         # Timed from the first high reading, which may be a single spike.
         self._over_ms = self._over_ms + min(elapsed_ms, 100) if motor.current_ma + motor.zero_ma > motor.limit_ma else 0
         reason = self._guard(elapsed_ms, self._run_model(elapsed_ms, 0), self._estimator.read(raw, self._direction))
@@ -137,7 +138,7 @@ class Servo:
         stops = self.move.stops  # type: ignore[union-attr]
         if news > 0 or not (load or stops & why.NO_MOVEMENT):
             # A load that has needed more than a creep will need it again.
-            self._boost += _BOOST * (2 * self._stuck_ms >= self._patience_ms()) if self._stuck_ms else 0
+            self._boost += _BOOST if self._stuck_ms and self._hesitates() else 0
             self._stuck_ms = 0
         else:
             self._stuck_ms += elapsed_ms
@@ -167,8 +168,11 @@ class Servo:
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
-        boost = FULL_DUTY if 2 * self._stuck_ms >= self._patience_ms() else self._boost
-        return self._motor.creep_duty(0 if self._switches.closed & switch_of(self._direction) else boost)
+        boost = FULL_DUTY if self._hesitates() else self._boost
+        return self._motor.creep_duty(0 if boost and self._switches.closed & switch_of(self._direction) else boost)
+
+    def _hesitates(self) -> bool:
+        return 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and 2 * self._stuck_ms >= self._patience_ms()
 
     def _settle_ms(self) -> int:
         return max(200, 64000 // self._rate)
@@ -176,14 +180,15 @@ class Servo:
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
         estimator, motor, rate = self._estimator, self._motor, self._rate
-        ahead = min((move.target - estimator.position) * self._direction, move.furthest - self._reckoned)
-        ahead -= (self.coast_16ths + 8) >> 4
-        left_ms = min(move.longest_ms - self._ran_ms, self._heat.left_ms())
+        ahead, allowed = (move.target - estimator.position) * self._direction, move.furthest - self._reckoned
+        ahead = (ahead if ahead < allowed else allowed) - ((self.coast_16ths + 8) >> 4)
+        left_ms = self._longest_ms - self._ran_ms
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
         # A crawl cannot be timed, so it slows for its target only by a sensor.
         fast = ahead if estimator.dead_reckoning else ahead - rate * (self._drive["ramp_ms"] + RAMP_MS) // 25000
-        fast = min(fast, (move.slow_from - estimator.position) * self._direction)
+        allowed = (move.slow_from - estimator.position) * self._direction
+        fast = fast if fast < allowed else allowed
         if self.phase == _STOP:
             wanted = 0
         elif fast > 0 or motor.kind == "relay":
@@ -200,8 +205,9 @@ class Servo:
         if self._over_ms or not steady:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
-        due_ms = min(ahead, rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power
-        return max(_SOONEST_MS, min(due_ms, left_ms, _CRUISE_MS, estimator.sensor.due_ms))
+        due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power
+        due_ms = min(due_ms, left_ms, _CRUISE_MS, estimator.sensor.due_ms)
+        return due_ms if due_ms > _SOONEST_MS else _SOONEST_MS
 
     def _coast(self, elapsed_ms: int, raw: int) -> int:
         """Until the count has stood for a while. One that never does, as behind a welded relay, is given up."""
