@@ -35,7 +35,9 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
         # This sensor will say by itself when it is back.
         return
     way = 1 if towards > estimator.position else -1
-    way = -way if axis.switches.closed & switch_of(way) else way
+    # Away from a closed switch, unless that way has just proved to be blocked.
+    blocked = axis.outcome.why == why.STALLED and axis.outcome.way == -way
+    way = -way if axis.switches.closed & switch_of(way) and not blocked else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
     heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)

@@ -34,6 +34,7 @@ RARE = {
     "a start in a gale, with a shaken inclinometer": 212524,
     "a shaken inclinometer that is reversed and then dies": 212702,
     "a slip that passes for the coast of a jack": 212816,
+    "one switch stuck, and the panel at the hard stop behind the other": 214980,
 }
 
 
