@@ -35,6 +35,8 @@ class Motor:
         # What the sensor reads with no current, its last reading above that, and the least that is a current.
         self.zero_ma = self.current_ma = -1
         self.open_ma = _OPEN_CIRCUIT_MA
+        # With no current to go by, it is taken to be turning.
+        self.load = _TURNING
 
     def feel(self, supply: int, wind_cm_s: int) -> None:
         """`supply` is in thousandths of the rated voltage, and zero where it is not measured."""
@@ -50,6 +52,11 @@ class Motor:
                 self._learn_zero(current_ma)
             current_ma = current_ma - self.zero_ma if current_ma > self.zero_ma else 0
         self.current_ma = current_ma
+        if self.senses_load:
+            # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
+            effort = self.power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
+            held = current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort
+            self.load = NO_CURRENT if current_ma < self.open_ma else HELD if held else _TURNING
 
     def _learn_zero(self, current_ma: int) -> None:
         # More than this is no offset: the motor is running by itself.
@@ -58,14 +65,6 @@ class Motor:
         self.zero_ma = (3 * zero_ma + current_ma + 2) >> 2
         noise_ma = min(abs(current_ma - zero_ma), self.limit_ma >> 5)
         self.open_ma += (_OPEN_CIRCUIT_MA + 2 * noise_ma - self.open_ma + 4) >> 3
-
-    def load(self) -> int:
-        """For one that senses its load."""
-        if self.current_ma < self.open_ma:
-            return NO_CURRENT
-        # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
-        effort = self.power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
-        return HELD if self.current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort else _TURNING
 
     def pace(self) -> int:
         """Thousandths of its speed with no load. A stepper's duty is its speed, whatever the supply or the load."""

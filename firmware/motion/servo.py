@@ -58,7 +58,7 @@ class Servo:
         self._direction = 1 if move.target > estimator.position else -1
         self._from, self._at = estimator.sensor.count, estimator.position
         self._closed = self._switches.acting
-        self._why = why.BROKEN_OFF
+        self._why, self._settle_ms = why.BROKEN_OFF, max(200, 64000 // rate)
         self._ran_ms = self._stuck_ms = self._over_ms = self._boost = self._reckoned = self._peak_ma = 0
 
     def stop(self, reason: int = why.BROKEN_OFF) -> None:
@@ -72,9 +72,11 @@ class Servo:
         """Switch off at once. `ran_ms` is how long the motor had run since the last tick."""
         if self.phase in (_RUN, _STOP):
             motor = self._motor
-            self._run_model(ran_ms, 0)
-            self._run_model(_RELAY_COAST_MS * (motor.kind == "relay"), _COAST_VAGUENESS + 50 * motor.wind_load)
-            self._heat.run(ran_ms)
+            if ran_ms:
+                self._run_model(ran_ms, 0)
+                self._heat.run(ran_ms)
+            if motor.kind == "relay":
+                self._run_model(_RELAY_COAST_MS, _COAST_VAGUENESS + 50 * motor.wind_load)
             motor.cut()
             if reason != self._why:
                 self._why, self._at = reason, self._estimator.position
@@ -82,14 +84,11 @@ class Servo:
         elif self.phase == _START:
             self.phase = REST
 
-    def _run_model(self, elapsed_ms: int, vagueness: int) -> int:
-        """Returns what the current says. With none to go by, the motor is taken to be turning."""
+    def _run_model(self, elapsed_ms: int, vagueness: int) -> None:
         motor = self._motor
-        load = motor.senses_load and motor.load()
-        if elapsed_ms and not load:
+        if not motor.load:
             rate, elapsed_ms = self._rate * motor.pace() // FULL_DUTY, elapsed_ms if elapsed_ms < 2000 else 2000
             self._reckoned += self._estimator.reckon(rate, elapsed_ms, self._direction, vagueness + 4 * motor.wind_load)
-        return load
 
     def tick(self, elapsed_ms: int, raw: int, limits: int, current_ma: int) -> int:
         """Take the readings, set the motor's power, and return the milliseconds within which to tick again."""
@@ -127,11 +126,12 @@ class Servo:
             self._peak_ma = motor.current_ma
         # Timed from the first high reading, which may be a single spike.
         self._over_ms = self._over_ms + min(elapsed_ms, 100) if motor.current_ma + motor.zero_ma > motor.limit_ma else 0
-        reason = self._guard(elapsed_ms, self._run_model(elapsed_ms, 0), self._estimator.read(raw, self._direction))
+        self._run_model(elapsed_ms, 0)
+        reason = self._guard(elapsed_ms, motor.load, self._estimator.read(raw, self._direction))
         if not reason:
             return self._steer(elapsed_ms)
         self.cut(reason)
-        return self._settle_ms()
+        return self._settle_ms
 
     def _guard(self, elapsed_ms: int, load: int, news: int) -> int:
         """The reason to switch off at once, if there is one."""
@@ -168,14 +168,11 @@ class Servo:
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
-        boost = FULL_DUTY if self._hesitates() else self._boost
+        boost = FULL_DUTY if self._stuck_ms and self._hesitates() else self._boost
         return self._motor.creep_duty(0 if boost and self._switches.closed & switch_of(self._direction) else boost)
 
     def _hesitates(self) -> bool:
         return 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and 2 * self._stuck_ms >= self._patience_ms()
-
-    def _settle_ms(self) -> int:
-        return max(200, 64000 // self._rate)
 
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
@@ -197,11 +194,11 @@ class Servo:
             wanted = self._creep_duty()
         if not wanted and (motor.kind == "relay" or not motor.power):
             self.cut(self._why)
-            return self._settle_ms()
+            return self._settle_ms
         steady = motor.drive(self._direction, wanted, elapsed_ms)
         if not motor.power:
             self.cut(self._why)
-            return self._settle_ms()
+            return self._settle_ms
         if self._over_ms or not steady:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
@@ -211,7 +208,7 @@ class Servo:
 
     def _coast(self, elapsed_ms: int, raw: int) -> int:
         """Until the count has stood for a while. One that never does, as behind a welded relay, is given up."""
-        estimator, settle_ms, off_ms = self._estimator, self._settle_ms(), self._motor.off_ms
+        estimator, settle_ms, off_ms = self._estimator, self._settle_ms, self._motor.off_ms
         sensor, before = estimator.sensor, estimator.sensor.count + estimator.stray
         # What comes later than any coast is a movement at rest, whose way one channel cannot tell.
         estimator.read(raw, self._direction * (off_ms - elapsed_ms < _LONGEST_COAST_MS))
