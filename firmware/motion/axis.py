@@ -237,7 +237,7 @@ class Axis:
     def _review_success(self, outcome: "Outcome") -> None:
         motor = self.motor
         self.health.succeed(outcome.reckoned)
-        self.estimator.borne_out()
+        self.estimator.borne_out(outcome.sensed, outcome.reckoned)
         self.proven = self.proven or (self.scale.signed and not self.estimator.dead_reckoning)
         dead = motor.senses_load and outcome.peak_ma < motor.open_ma
         self.warnings = self.warnings & ~faults.CURRENT_SENSOR | faults.CURRENT_SENSOR * dead

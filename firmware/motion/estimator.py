@@ -127,9 +127,10 @@ class Estimator:
             # One channel cannot tell the last pulses from the wind rocking it.
             self.widen(min(abs(sensed), self.sensor.resolution))
 
-    def borne_out(self) -> None:
-        """A move has gone as it should."""
-        self._leapt = 0
+    def borne_out(self, sensed: int, reckoned: int) -> None:
+        """After a sound move, unless the leap was in that very move."""
+        if abs(sensed) <= 2 * reckoned + EVIDENCE * self.sensor.resolution:
+            self._leapt = 0
 
     def known(self) -> bool:
         return self.uncertainty < self._scale.span
