@@ -123,9 +123,10 @@ class Estimator:
         """After a move that a fault ended, the last of it may never have happened."""
         if self.dead_reckoning:
             self.widen(min(reckoned, self._scale.rate >> 4))
-        elif not self._scale.signed:
+        else:
+            self._reckoned = 0
             # One channel cannot tell the last pulses from the wind rocking it.
-            self.widen(min(abs(sensed), self.sensor.resolution))
+            self.widen(min(abs(sensed), self.sensor.resolution) * (not self._scale.signed))
 
     def borne_out(self, sensed: int, reckoned: int) -> None:
         """After a sound move, unless the leap was in that very move."""

@@ -36,6 +36,7 @@ RARE = {
     "a slip that passes for the coast of a jack": 212816,
     "one switch stuck, and the panel at the hard stop behind the other": 214980,
     "an inclinometer that leaps in a move and then dies": 215006,
+    "many short tries against an overload": 215124,
 }
 
 
