@@ -28,6 +28,8 @@ class Absolute:
         self.accept_any(False)
         self.valid = False
         self.count = self.lag = self._spoilt = self.settling = 0
+        # How far it has leapt since a move last bore it out. That may be a slip, or its wiring.
+        self.leapt = 0
         # How far the last few samples were from the mean, beyond what noise explains.
         self._miss = 0
         # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
@@ -49,6 +51,11 @@ class Absolute:
     def start_afresh(self) -> None:
         """Someone may have moved it or mended its wires."""
         self._taken, self._miss = min(self._taken, 1), self._scale.span
+
+    def forget_leap(self) -> int:
+        """Returns its size."""
+        size, self.leapt = abs(self.leapt), 0
+        return size
 
     def shift(self, counts: int) -> None:
         """Only the last count of one that has failed can be corrected."""
@@ -98,6 +105,7 @@ class Absolute:
             self._mean += (16 * sample - self._mean + samples // 2) // samples
             self._lag -= (self._lag + samples // 2) // samples
         elif self._far == _AGREEING:
+            self.leapt += sample - self.count
             self._start_from(sample, min(off, 10 * degree))
         rise = 16 * min(change, gate) - self._noise
         self._noise += rise >> 2 if rise > 0 else rise >> 5

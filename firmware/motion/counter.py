@@ -14,7 +14,7 @@ class Counter:
     """One channel of pulses or two. With no sensor at all, it is never valid."""
 
     # It needs no smoothing, so it neither lags nor asks for more readings, and every count at rest is a movement.
-    lag = noise = settling = 0
+    lag = noise = settling = leapt = 0
     hold = 1
     due_ms = 60000
 
@@ -40,6 +40,9 @@ class Counter:
         return 0 if self._sign or direction else edges
 
     def error(self) -> int:
+        return 0
+
+    def forget_leap(self) -> int:
         return 0
 
     def start_afresh(self) -> None:

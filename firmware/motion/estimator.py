@@ -33,8 +33,6 @@ class Estimator:
         self.uncertainty = 4 * scale.span
         # How far the sensor has gone at rest, and how far every end that was found has moved the count.
         self.stray = self.shifted = self._part = self._step = 0
-        # How far an absolute reading has leapt since a move last bore it out. That may be a slip, or its wiring.
-        self._leapt = 0
         self.take_count((scale.low_counts + scale.high_counts) // 2)
 
     def _start_from(self, counts: int) -> None:
@@ -73,8 +71,9 @@ class Estimator:
         agreement = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1))
         least = enough if agreement < 0 else sensor.resolution if direction else max(sensor.resolution, sensor.hold)
         if not sensor.valid:
-            self.widen(abs(self._leapt))
-            self.dead_reckoning, self._leapt = True, 0
+            self.dead_reckoning = True
+            if sensor.leapt:
+                self.widen(sensor.forget_leap())
         elif not (was_valid and -least < change < least):
             news = -1 if was_valid and agreement < 0 else 1
             self._hear(news, direction or not was_valid)
@@ -85,12 +84,10 @@ class Estimator:
             self.position = self.anchor + self._reckoned
         elif direction or not was_valid:
             self.position += change
-            self._leapt += change * (self._scale.absolute and abs(change) > EVIDENCE * sensor.hold)
         elif abs(change) >= sensor.hold:
             # Held against less, so that noise and wind cannot start a move.
             self.position += change
             self.stray += change
-            self._leapt += change * self._scale.absolute
         return news
 
     def _hear(self, news: int, moving: int) -> None:
@@ -131,7 +128,7 @@ class Estimator:
     def borne_out(self, sensed: int, reckoned: int) -> None:
         """After a sound move, unless the leap was in that very move."""
         if abs(sensed) <= 2 * reckoned + EVIDENCE * self.sensor.resolution:
-            self._leapt = 0
+            self.sensor.forget_leap()
 
     def known(self) -> bool:
         return self.uncertainty < self._scale.span
