@@ -201,7 +201,7 @@ class Estimator:
         scale, uncertainty = self._scale, self.uncertainty
         position = self.position + ahead
         if self.known():
-            uncertainty = min(uncertainty + spare, scale.span - 2)
+            uncertainty = min(uncertainty + spare + abs(self.sensor.leapt), scale.span - 2)
         if self.dead_reckoning:
             position = self._within_ends(position)
         record: dict = {

@@ -37,6 +37,7 @@ RARE = {
     "one switch stuck, and the panel at the hard stop behind the other": 214980,
     "an inclinometer that leaps in a move and then dies": 215006,
     "many short tries against an overload": 215124,
+    "a leap, and then a death whose record is torn": 216704,
 }
 
 
