@@ -123,6 +123,7 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
             axis.found(side, estimator.position)
             return True
         axis.switches.tested()
+        axis.fail(faults.STALL)
     elif outcome.why == why.ARRIVED:
         axis.switches.tested()
     return False

@@ -38,6 +38,7 @@ RARE = {
     "an inclinometer that leaps in a move and then dies": 215006,
     "many short tries against an overload": 215124,
     "a leap, and then a death whose record is torn": 216704,
+    "an overload at a jack's own switch": 216669,
 }
 
 
