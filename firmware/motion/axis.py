@@ -144,6 +144,7 @@ class Axis:
         if fault == faults.STALL and self.drive["limits"] == "builtin" and not self.motor.senses_load:
             # That may have been its own switch, with the count wrong.
             self.homing.check()
+        self.switches.test_afresh()
         if self._action != recovery.PROBE:
             self._drop_sequence()
 

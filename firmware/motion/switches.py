@@ -49,6 +49,11 @@ class Switches:
         if side != self.touched or (at - self.touched_at) * side > 0:
             self.touched, self.touched_at = side, at
 
+    def test_afresh(self) -> None:
+        """What was counted in a fault is no evidence that the panel has left a switch."""
+        if self.acting and self.touched:
+            self.touched_at = self._estimator.position
+
     def tested(self, crossing: int = 0) -> None:
         self.touched, self.crossing = 0, crossing
 

@@ -39,6 +39,7 @@ RARE = {
     "many short tries against an overload": 215124,
     "a leap, and then a death whose record is torn": 216704,
     "an overload at a jack's own switch": 216669,
+    "a welded relay that is counted as backing off a switch": 216578,
 }
 
 
