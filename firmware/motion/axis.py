@@ -184,7 +184,7 @@ class Axis:
         self._review_sensor()
         if switches.closed or switches.crossing or switches.touched:
             before = switches.stuck, switches.touched
-            switches.review(self.homing.knowledge() == recovery.EXACT)
+            switches.review(self.homing.knowledge() == recovery.EXACT, self.urgency >= FOR_SAFETY)
             news = news or before != (switches.stuck, switches.touched)
         crossed = faults.MOTOR_REVERSED * (switches.crossing == CROSSED)
         self.fault = crossed or health.fault or faults.LIMIT_STUCK * switches.suspect()

@@ -69,22 +69,19 @@ class Switches:
         self.crossing = CLOSED_BEHIND if self.crossing == CROSSED else self.crossing
         self.distrust(0)
 
-    def review(self, exact: bool) -> None:
+    def review(self, exact: bool, stowing: bool) -> None:
         """At rest. A switch that is closed where the estimate is unsure, or says otherwise, must be tested."""
         estimator = self._estimator
         if not self.closed:
             self.crossing *= self.crossing == OPENED_AGAIN
         if self._scale.absolute and not estimator.dead_reckoning:
-            # A sensor that knows its angle knows better than a switch.
-            self.tested()
-            self.distrust(self.closed and self._far_off())
-        elif self.acting == LOW_LIMIT | HIGH_LIMIT:
+            # A sensor that knows its angle knows better than a switch, but one that bars a stow is worth a test.
+            self.distrust(self.closed and self.stuck | self._far_off())
+            self.touched, self.crossing = self.touched * bool(stowing and self.acting), 0
+            return
+        if self.acting == LOW_LIMIT | HIGH_LIMIT:
             self.distrust(self._far_off() or self.closed)
-        if (
-            self.acting
-            and not (self._scale.absolute and not estimator.dead_reckoning)
-            and (not exact or self.acting & self._far_off())
-        ):
+        if self.acting and (not exact or self.acting & self._far_off()):
             self.touch(1 if self.acting == HIGH_LIMIT else -1, estimator.position)
 
     def _far_off(self) -> int:

@@ -40,6 +40,7 @@ RARE = {
     "a leap, and then a death whose record is torn": 216704,
     "an overload at a jack's own switch": 216669,
     "a welded relay that is counted as backing off a switch": 216578,
+    "a stuck switch that bars a stow, under a shaken inclinometer": 216970,
 }
 
 
