@@ -118,12 +118,11 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
         # A switch stops it dead, where a load slows it to a crawl.
         crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
-        estimator.take_count(estimator.sensor.count)
-        if abs(estimator.position - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6) and not crawled:
+        if abs(estimator.sensor.count - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6) and not crawled:
+            estimator.take_count(estimator.sensor.count)
             axis.found(side, estimator.position)
             return True
         axis.switches.tested()
-        axis.fail(faults.STALL)
     elif outcome.why == why.ARRIVED:
         axis.switches.tested()
     return False
