@@ -41,6 +41,7 @@ RARE = {
     "an overload at a jack's own switch": 216669,
     "a welded relay that is counted as backing off a switch": 216578,
     "a stuck switch that bars a stow, under a shaken inclinometer": 216970,
+    "a battery that sags under a jam that nothing senses": 216452,
 }
 
 
