@@ -34,8 +34,9 @@ class BatteryWatch:
         self._low_s = self._low_s + elapsed_s * self._counting if low else 0.0
         self._counting = low and plant.powered
         self.owed = self._low_s >= _DIP_S
-        # A run against a jam draws the stall current, and may begin and end between two looks.
-        most_a = self._most_a * (STALL_OVER_LIMIT if "jam" in plant.active else 1)
+        # A run against a jam that nothing senses draws the stall current throughout, and may fall between two looks.
+        unseen_jam = "jam" in plant.active and any(axis.senseless and axis.train.jammed for axis in plant.axes)
+        most_a = self._most_a * (STALL_OVER_LIMIT if unseen_jam else 1)
         sags = min(volts - plant.battery.ohms * most_a, plant.terminal_v()) * (1 - _ACCURACY) < self._low_v
         lasts = volts * (1 - _ACCURACY) < self._release_v or not plant.powered
         self.possible = self._possible.update(now_s, sags, lasts)
