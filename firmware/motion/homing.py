@@ -73,7 +73,7 @@ class Homing:
 
     def found(self, error: int, goal: int) -> None:
         scale = self._scale
-        if abs(error) > scale.counts_in(0.3):
+        if abs(error) > scale.accuracy:
             self._drift = scale.counts_in(_DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
             # Those pulses were chatter, so it will take more of them to send the panel home again.
