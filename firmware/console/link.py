@@ -60,7 +60,11 @@ class Link:
         if words in ([b"echo", b"on"], [b"echo", b"off"]):
             self._echo = words[1] == b"on"
             return lead + b"ok\r\n"
-        return lead + (self._server.console(line.decode()).replace("\n", "\r\n") + "\r\n").encode()
+        try:
+            return lead + (self._server.console(line.decode()).replace("\n", "\r\n") + "\r\n").encode()
+        except MemoryError:
+            # A whole log needs 2 kB in one piece, which a board with TLS may not have. `sunslew log` asks by pages.
+            return lead + b"error: too little memory\r\n"
 
     def _frame(self, line: bytes) -> bytes:
         # The sender missed the reply. Doing the thing twice would be wrong, so only the reply is repeated.

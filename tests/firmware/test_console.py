@@ -36,6 +36,17 @@ def test_a_person_can_type_at_it(ending):
     assert reply.startswith(b"ok night ") and b"angle_deg=0.0" in reply and reply.count(b"\n") == 1
 
 
+def test_a_reply_that_the_heap_cannot_hold_is_refused_and_the_console_goes_on(monkeypatch):
+    def too_long(*_):
+        raise MemoryError
+
+    typist = Typist()
+    typist.controller.log("an event")
+    monkeypatch.setattr("firmware.console.commands.time_text", too_long)
+    assert typist.type(b"log\n").startswith(b"error: too little memory")
+    assert typist.type(b"stow\n") == b"ok\r\n"
+
+
 def test_help_echo_and_json():
     typist = Typist()
     assert b"move DEG" in typist.type(b"help\n")

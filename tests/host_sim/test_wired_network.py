@@ -52,8 +52,8 @@ def fill_the_log(run):
     """It is part of the heap."""
     for _ in range(LOG_ENTRIES // 2):
         assert [run.simulation.command(line) for line in ("stop", "unlock")] == ["ok", "ok"]
-    *entries, ending = run.simulation.command("log").splitlines()
-    assert (len(entries), ending) == (LOG_ENTRIES, "ok")
+    # The last page, as `sunslew log` asks for it.
+    assert len(run.target.call("log", LOG_ENTRIES - 1)) == 1
 
 
 def serves_tcp_past_silent_and_flooding_clients(run, callers):
