@@ -32,12 +32,14 @@ class Health:
         self.clear()
 
     def clear(self) -> None:
-        self.fault = self._failed_s = self._tries = self._reversals = self._sound_counts = 0
+        self.fault = self._waits_from_s = self._tries = self._reversals = self._sound_counts = 0
 
     def fail(self, fault: int, now_s: int) -> None:
         # A panel that moves by itself can run backwards with no wire crossed.
         self._reversals = 0 if fault == faults.DRIFT else self._reversals + (fault == faults.FEEDBACK_REVERSED)
-        self.fault, self._failed_s, self._sound_counts = fault, now_s, 0
+        # A wait runs from the first fault, and then from each try. Faults that come at rest must not put it off.
+        self._waits_from_s = self._waits_from_s if self.fault else now_s
+        self.fault, self._sound_counts = fault, 0
 
     def succeed(self, counts: int) -> None:
         """A drive that fails again at once must not earn a fresh set of tries."""
@@ -48,7 +50,7 @@ class Health:
 
     def try_again(self, now_s: int) -> None:
         self._tries += 1
-        self._failed_s = now_s
+        self._waits_from_s = now_s
 
     def strain(self, seconds: int = _STRAIN_S) -> None:
         self.strain_s += seconds
@@ -88,7 +90,7 @@ class Health:
         if not urgency and self.condition(False) == recovery.REVERSED:
             return NEVER
         if urgency == IN_A_GALE and self._senses_load and self.fault & (faults.STALL | faults.OVERCURRENT):
-            return self._failed_s + _GALE_WAIT_S
+            return self._waits_from_s + _GALE_WAIT_S
         unsure = self.fault == faults.STALL and not self._senses_load
         waits_s = _WAITS_S if urgency < FOR_SAFETY else _UNSURE_WAITS_S if unsure else _SAFETY_WAITS_S
-        return self._failed_s + waits_s[min(self._tries, len(waits_s) - 1)]
+        return self._waits_from_s + waits_s[min(self._tries, len(waits_s) - 1)]

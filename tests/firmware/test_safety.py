@@ -118,6 +118,11 @@ def test_pulses_at_rest_may_be_chatter_so_it_stays_in_its_stow_until_a_switch_or
     assert day.until(13).status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.3)
 
 
+def test_chatter_does_not_put_off_the_next_try_at_a_jam():
+    day = Day(drive={"current_sensor": False}).until(8).happen("jam", for_s=1200).happen("wind", 25, 7200)
+    assert abs(day.happen("chatter", 20, 7200).wait(3000).angle_deg) == pytest.approx(30, abs=3)
+
+
 def test_a_jam_is_retried_for_ever_and_ever_more_slowly():
     day = Day().until(9).happen("jam", for_s=37 * 3600)
     starts = [day.until(hour).axis.starts for hour in (9, 10, 11, 35, 46)]

@@ -54,7 +54,7 @@ def crawling(original, axis, *arguments, **options):
 
 def hammering(original, health, urgency):
     health.strain_s = 0
-    return min(original(health, urgency), health._failed_s + 30)
+    return min(original(health, urgency), health._waits_from_s + 30)
 
 
 def six_degrees_off(original, planner, index, angle, now_s):
