@@ -8,8 +8,8 @@ import json
 
 from firmware.control import states
 from firmware.control.status import status
-from firmware.loader import load
-from firmware.timing.calendar import parse_utc, time_text
+from firmware.loader import borrow, load
+from firmware.timing.calendar import parse_utc
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,31 +48,9 @@ def number(word: str, least: float = -100000, most: float = 100000) -> float:
     return float(word)
 
 
-def _help(_: "Controller") -> str:
-    return "\n".join([("%s %s" % (name, _COMMANDS[name][3])).strip() for name in sorted(_COMMANDS)] + ["ok"])
-
-
 def _status(controller: "Controller", form: str = "") -> str:
     report = status(controller)
-    if form == "json":
-        return "ok " + json.dumps(report)
-    lines = [fault["advice"] for fault in report["faults"]]
-    unproven = "The direction of the %s is unproven: watch which way it turns, or calibrate it."
-    # Any other sensor shows a crossed motor at its first move.
-    lines += [unproven % axis.name for axis in controller.axes if not (axis.proven or axis.scale.signed)]
-    hand_set = report.get("hand_set")
-    if hand_set and hand_set["due"]:
-        lines.append("Set %s to %g on %s." % (hand_set["key"], hand_set["next_value"], hand_set["due"]))
-    keys = ("angle_deg", "target_deg", "wind_m_s", "ghi_w_m2", "battery_v", "time")
-    readings = ["%s=%s" % (key, report[key]) for key in keys if report[key] is not None]
-    for prefix, axis in zip(("", "tilt_"), report["axes"]):
-        readings += ["%sdoubt_deg=%s" % (prefix, axis["doubt_deg"])] * (axis["doubt_deg"] is not None)
-    return "\n".join(lines + [" ".join(["ok", report["state"]] + readings)])
-
-
-def _log(controller: "Controller") -> str:
-    lines = ["%s %s" % (time_text(day, second) or "-", text) for day, second, text in controller.memory.events]
-    return "\n".join(lines + ["ok"])
+    return "ok " + json.dumps(report) if form == "json" else borrow("replies").status_text(controller, report)
 
 
 def _time(controller: "Controller", text: str) -> None:
@@ -85,9 +63,9 @@ def _time(controller: "Controller", text: str) -> None:
 
 # The action, the least and most words after the command, and what they are.
 _COMMANDS: dict = {
-    "help": (_help, 0, 0, ""),
+    "help": (lambda _: borrow("replies").help_text(_COMMANDS), 0, 0, ""),
     "status": (_status, 0, 1, "[json]"),
-    "log": (_log, 0, 0, ""),
+    "log": (lambda c: borrow("replies").log_text(c), 0, 0, ""),
     "stow": (lambda c, *reason: c.orders.stow(*reason), 0, 1, "[hail|flood|snow|cleaning]"),
     "resume": (lambda c, *reason: c.orders.resume(*reason), 0, 1, "[REASON]"),
     "move": (lambda c, *words: c.orders.move([number(word) for word in words]), 1, 2, "DEG [TILT_DEG]"),
