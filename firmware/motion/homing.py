@@ -54,7 +54,8 @@ class Homing:
         # An end that was found with no clock is dated now.
         self._day, self._homed_day = day, self._homed_day or day
         days, every = abs(self._day - self._homed_day), self._drive["rehome_days"]
-        due = night and (days >= every or self._restarted or 5 * self._estimator.unplaced() > self._drift)
+        # Pulses at rest only bring that forward to the next night: they may be chatter, which would never let it rest.
+        due = night and (days >= (1 if 5 * self._estimator.unplaced() > self._drift else every) or self._restarted)
         # A polar summer has no night to wait for.
         if at_work and (due or days > every or (self._scale.timed and self._is_vague())):
             self.check()

@@ -123,6 +123,12 @@ def test_chatter_does_not_put_off_the_next_try_at_a_jam():
     assert abs(day.happen("chatter", 20, 7200).wait(3000).angle_deg) == pytest.approx(30, abs=3)
 
 
+def test_a_little_chatter_does_not_send_it_home_all_night():
+    day = Day().until(20).happen("chatter", 10, 9 * 3600)
+    starts = day.axis.starts
+    assert 0 < day.until(28).axis.starts - starts < 60
+
+
 def test_a_jam_is_retried_for_ever_and_ever_more_slowly():
     day = Day().until(9).happen("jam", for_s=37 * 3600)
     starts = [day.until(hour).axis.starts for hour in (9, 10, 11, 35, 46)]
