@@ -53,7 +53,8 @@ class Health:
         self._waits_from_s = now_s
 
     def strain(self, seconds: int = _STRAIN_S) -> None:
-        self.strain_s += seconds
+        """Only a fault holds a start back, so without one a debt could pile up that a later stow would wait out."""
+        self.strain_s = min(self.strain_s + seconds, (_STRAINS + 1) * _STRAIN_S)
 
     def ease(self, urgency: int, now_s: int) -> None:
         """The time since the last call was spent with this urgency."""

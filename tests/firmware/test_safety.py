@@ -129,6 +129,15 @@ def test_a_little_chatter_does_not_send_it_home_all_night():
     assert 0 < day.until(28).axis.starts - starts < 60
 
 
+def test_touches_of_an_actuators_own_switch_leave_a_stow_free_to_start():
+    jack = {"kind": "linear", "motor": "relay", "limits": "builtin", "current_sensor": False}
+    day = Day(drive=jack).until(9)
+    for _ in range(100):
+        day.target.bench.controller.axes[0].health.strain()
+    assert day.happen("chatter", 100, 600).wait(600).faults == ["drift"]
+    assert abs(day.happen("wind", 25).wait(240).angle_deg) == pytest.approx(30, abs=3)
+
+
 def test_a_jam_is_retried_for_ever_and_ever_more_slowly():
     day = Day().until(9).happen("jam", for_s=37 * 3600)
     starts = [day.until(hour).axis.starts for hour in (9, 10, 11, 35, 46)]
