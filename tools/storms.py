@@ -71,7 +71,9 @@ def random_tracker(chance: random.Random) -> Settings:
     for name, (low_deg, high_deg) in travel_deg(settings).items():
         gearing = Gearing(settings[name], (low_deg + high_deg) / 2)
         stroke = abs(gearing.travel(high_deg) - gearing.travel(low_deg))
-        settings[name][_speed_key(settings[name])] = stroke / chance.uniform(60, 180)
+        # The loader takes no slew drive much faster than this, which a whole turn in a minute would be.
+        least_s = max(60, stroke / 4.5) if settings[name]["kind"] == "slew" else 60
+        settings[name][_speed_key(settings[name])] = stroke / chance.uniform(least_s, 180)
     for key in ("wind_deg", "hail_deg"):
         settings["stow"][key] = chance.choice((high_deg, max(0, high_deg - 15), high_deg / 2, 0))
     return validate(settings)
