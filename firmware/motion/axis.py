@@ -288,8 +288,10 @@ class Axis:
         if action == recovery.TEST_SWITCH:
             self.begin(sequences.test_switch(self), action)
         elif action == recovery.PROBE:
-            middle = (scale.low_counts + scale.high_counts) // 2
-            self.begin(sequences.probe(self, target if self.urgency and target is not None else middle), action)
+            # With nowhere to go it turns inwards: towards an end it must creep, which a shaken sensor may not show.
+            if target is None or not self.urgency or self._is_at(target, _STOWED_DEG):
+                target = (scale.low_counts + scale.high_counts) // 2
+            self.begin(sequences.probe(self, target), action)
         elif action == recovery.SEEK_END:
             side = self.homing.best_side(target if self.urgency else None)
             if side:

@@ -72,7 +72,7 @@ def test_rare_faults(name):
 
 
 @pytest.mark.campaign
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 7021])
 def test_ordinary_troubles_in_a_storm(seed):
     assert set(storms.run_tracker(seed).values()) == {""}
 
