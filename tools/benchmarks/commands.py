@@ -11,7 +11,7 @@ from typing import Any
 
 # The installed command. `python -m sunslew` first loads the Python API, and with it numpy.
 _SUNSLEW = (str(Path(sys.executable).with_name("sunslew")),)
-_ROOT, _EARLIER = Path(__file__).resolve().parents[2], "4fc3ed1"
+_ROOT, _EARLIER = Path(__file__).resolve().parents[2], "dea59f5"
 
 
 def measure() -> list[tuple[str, str, str]]:
