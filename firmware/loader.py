@@ -14,8 +14,8 @@ def load(name: str) -> "Any":
 
 
 def borrow(name: str) -> "Any":
-    """A module of `firmware` itself that is seldom wanted. Its RAM is freed once the caller has let go of it."""
-    module = load("firmware." + name)
-    del sys.modules[module.__name__]
-    delattr(sys.modules["firmware"], name)
+    """A module of a package that is seldom wanted. Its RAM is freed once the caller has let go of it."""
+    module, (package, leaf) = load(name), name.rsplit(".", 1)
+    del sys.modules[name]
+    delattr(sys.modules[package], leaf)
     return module

@@ -54,7 +54,7 @@ def test_the_controller_and_its_protocols_do_no_io():
 FIRMWARE_LAYERS = (
     ("signals", "faults", "loader"),
     ("timing", "storage", "advice"),
-    ("drivers", "motion", "replies"),
+    ("drivers", "motion"),
     ("control",),
     ("console", "net"),
     ("modbus", "mqtt"),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # `ok` to one of these means that it is stored.
 _ORDERS = ("stow", "resume", "move", "stop", "lock", "unlock", "adjust", "albedo")
+_REPLIES = "firmware.console.replies"
 CALIBRATE_STEPS = (
     "start [tilt_drive] | jog|creep DEG | reverse motor|feedback | seek low|high | halt | mark low|high DEG"
     " | save|cancel"
@@ -50,7 +51,7 @@ def number(word: str, least: float = -100000, most: float = 100000) -> float:
 
 def _status(controller: "Controller", form: str = "") -> str:
     report = status(controller)
-    return "ok " + json.dumps(report) if form == "json" else borrow("replies").status_text(controller, report)
+    return "ok " + json.dumps(report) if form == "json" else borrow(_REPLIES).status_text(controller, report)
 
 
 def _time(controller: "Controller", text: str) -> None:
@@ -63,9 +64,9 @@ def _time(controller: "Controller", text: str) -> None:
 
 # The action, the least and most words after the command, and what they are.
 _COMMANDS: dict = {
-    "help": (lambda _: borrow("replies").help_text(_COMMANDS), 0, 0, ""),
+    "help": (lambda _: borrow(_REPLIES).help_text(_COMMANDS), 0, 0, ""),
     "status": (_status, 0, 1, "[json]"),
-    "log": (lambda c: borrow("replies").log_text(c), 0, 0, ""),
+    "log": (lambda c: borrow(_REPLIES).log_text(c), 0, 0, ""),
     "stow": (lambda c, *reason: c.orders.stow(*reason), 0, 1, "[hail|flood|snow|cleaning]"),
     "resume": (lambda c, *reason: c.orders.resume(*reason), 0, 1, "[REASON]"),
     "move": (lambda c, *words: c.orders.move([number(word) for word in words]), 1, 2, "DEG [TILT_DEG]"),

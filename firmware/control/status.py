@@ -27,7 +27,7 @@ def status(controller: "Controller") -> dict:
         "angle_deg": axes[0]["angle_deg"] if axes else None,
         "target_deg": axes[0]["target_deg"] if axes else None,
         "moving": not controller.still,
-        "faults": borrow("advice").described(controller.faults) if controller.faults else [],
+        "faults": borrow("firmware.advice").described(controller.faults) if controller.faults else [],
         "axes": axes,
         "albedo": controller.aiming.albedo,
         "links": controller.links,
