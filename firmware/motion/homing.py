@@ -77,8 +77,9 @@ class Homing:
         if abs(error) > scale.accuracy:
             self._drift = scale.counts_in(_DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
-            # Those pulses were chatter, so it will take more of them to send the panel home again.
-            self._drift = min(4 * self._drift, scale.span)
+            # Those pulses were chatter, so it will take more of them to send the panel home again: the more, the
+            # longer the way. The night's check comes much sooner.
+            self._drift = min(max(4 * self._drift, scale.span // 16), scale.span)
         self._due = self._restarted = False
         self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 
