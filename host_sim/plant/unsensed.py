@@ -37,8 +37,10 @@ class Unsensed:
         return self._train.gearing.speed_per_s / self._told_per_s
 
     def spread_deg(self) -> float:
-        spread = self._recent + self._earlier + self._most - self._least + self.unheard * self._feedback.lost
-        return spread / self._train.least_per_deg
+        return (self._earlier + self._since_an_end()) / self._train.least_per_deg
+
+    def _since_an_end(self) -> float:
+        return self._recent + self._most - self._least + self.unheard * self._feedback.lost
 
     def total_deg(self) -> float:
         return self._total / self._train.least_per_deg
@@ -58,7 +60,7 @@ class Unsensed:
         self._earlier = 0.0
 
     def _reach_an_end(self) -> None:
-        self._earlier += self._recent + self._most - self._least + self.unheard * self._feedback.lost
+        self._earlier += self._since_an_end()
         self._recent, self.unheard, self._least, self._most = 0.0, 0.0, self._gained, self._gained
 
     def follow(self, moved: float, undriven: float, awake: bool) -> None:
