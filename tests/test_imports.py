@@ -79,7 +79,7 @@ HOST_LAYERS = (
 def climbs(package, layers, sources):
     """The imports that go against the layers, with those made by name through `load` and those made only for types."""
     height = {name: level for level, names in enumerate(layers) for name in names}
-    pattern = rf"(?:from|import|load\(\") ?{package}\.(\w+)|from {package} import ([a-z_, ]+)"
+    pattern = rf"(?:from|import|load\(\"|borrow\(\") ?{package}\.(\w+)|from {package} import ([a-z_, ]+)"
     return {
         (user, used)
         for user, text in sources
@@ -103,7 +103,12 @@ def test_each_folder_uses_only_the_layers_below_it(package, layers):
 
 @pytest.mark.parametrize(
     "line",
-    ["from firmware.board.hardware import Hardware", 'load("firmware.board.wifi")', "from firmware import board"],
+    [
+        "from firmware.board.hardware import Hardware",
+        'load("firmware.board.wifi")',
+        'borrow("firmware.board.wifi")',
+        "from firmware import board",
+    ],
 )
 def test_an_import_from_a_higher_layer_is_noticed(line):
     assert climbs("firmware", FIRMWARE_LAYERS, [("drivers", line)]) == {("drivers", "board")}
