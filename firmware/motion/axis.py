@@ -121,7 +121,7 @@ class Axis:
     def _is_at(self, counts: int, within_deg: float) -> bool:
         # A move shorter than the motor coasts cannot be made.
         miss = abs(self.estimator.position - counts)
-        return miss <= (self.servo.coast_16ths + 8) >> 4 or miss <= self.scale.counts_in(within_deg)
+        return miss <= self.servo.coast or miss <= self.scale.counts_in(within_deg)
 
     def interrupt(self, safety_stow: "float | None" = None) -> None:
         """The goal has changed in kind. A new reason for the safety stow that is under way does not begin it again."""
@@ -321,6 +321,8 @@ class Axis:
             creep, unwatched, leg = True, True, min(leg, scale.counts_near(position, _PAST_A_SWITCH_DEG))
         if abs(target - position) > leg + leg // 4:
             target = position + way * leg
+        # One that ended before it began would be asked for again at once.
+        target = position + way * max(abs(target - position), self.servo.coast + 1)
         end = scale.end(way)
         spare = (
             max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * dead_reckoning

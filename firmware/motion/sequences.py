@@ -39,7 +39,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     blocked = axis.outcome.why == why.STALLED and axis.outcome.way == -way
     way = -way if axis.switches.closed & switch_of(way) and not blocked else way
     # It takes more to show which way a sensor runs than that it runs.
-    size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + (axis.servo.coast_16ths >> 4)
+    size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + axis.servo.coast
     heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)
     out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | heard)
     if out.reckoned and (axis.health.fault or estimator.dead_reckoning):

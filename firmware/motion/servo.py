@@ -46,10 +46,13 @@ class Servo:
         self._rate = axis.scale.rate
         ramp_ms = axis.drive["ramp_ms"]
         stopping_ms = _RELAY_COAST_MS if axis.motor.kind == "relay" else (ramp_ms // 4 + 60) * CREEP_DUTY // FULL_DUTY
-        # Sixteenths of a count travelled after the decision to stop; learnt from each move.
-        self.coast_16ths = self._rate * stopping_ms // 1000
+        self._learn_coast(self._rate * stopping_ms // 1000)
         self.phase = REST
         self.move: Move | None = None
+
+    def _learn_coast(self, sixteenths: int) -> None:
+        """The counts that it travels after the decision to stop."""
+        self._coast_16ths, self.coast = sixteenths, (sixteenths + 8) >> 4
 
     def start(self, move: Move, rate: int) -> None:
         """From rest. `rate` is the model's counts in 16 s at full speed."""
@@ -178,7 +181,7 @@ class Servo:
         move: Move = self.move  # type: ignore[assignment]
         estimator, motor, rate = self._estimator, self._motor, self._rate
         ahead, allowed = (move.target - estimator.position) * self._direction, move.furthest - self._reckoned
-        ahead = (ahead if ahead < allowed else allowed) - ((self.coast_16ths + 8) >> 4)
+        ahead = (ahead if ahead < allowed else allowed) - self.coast
         left_ms = self._longest_ms - self._ran_ms
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
@@ -225,7 +228,7 @@ class Servo:
         if self._why == why.ARRIVED and estimator.sensor.hold == 1 and not estimator.dead_reckoning:
             # The position may also have been corrected meanwhile, which is no coast.
             coasted = max(0, (estimator.position - self._at) * self._direction)
-            self.coast_16ths += (16 * min(coasted, self._rate >> 4) - self.coast_16ths) // 4
+            self._learn_coast((3 * self._coast_16ths + 16 * min(coasted, self._rate >> 4)) // 4)
         self.move = None
         sensed = estimator.sensor.count - self._from
         return Outcome(self._why, self._direction, self._at, sensed, self._reckoned, self._ran_ms, self._peak_ma)
