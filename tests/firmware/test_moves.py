@@ -1,5 +1,7 @@
 """What every move does, whatever it is for."""
 
+import pytest
+
 from tests.support import Day
 
 ACTUATOR = {"kind": "linear", "current_sensor": False}
@@ -12,3 +14,13 @@ def test_a_move_shorter_than_the_coast_still_moves():
     assert axis.servo.coast >= 1 and axis.start(0)
     day.simulation.wake()
     assert day.wait(3).axis.starts == starts + 1
+
+
+def test_the_model_follows_a_motor_that_is_cut_at_speed():
+    day = Day(drive={"kind": "linear", "limits": "builtin", "feedback": "none"}).until(12)
+    before_deg = day.status["angle_deg"] - day.angle_deg
+    for _ in range(20):
+        day.command("move 50")
+        day.wait(1.5).command("lock")
+        day.wait(2).command("unlock")
+    assert day.status["angle_deg"] - day.angle_deg == pytest.approx(before_deg, abs=0.4)
