@@ -75,10 +75,11 @@ class Calibration:
 
     def _jog(self, size_deg: float, creep: bool) -> "Sequence":
         axis, size = self._axis, self._axis.scale.counts_in(abs(size_deg))
-        # Beyond a closed switch, or an end that has none, lies the hard stop; and the motor may be crossed.
+        # Just beyond an end lies the hard stop. Its switch may be dead, and the motor may be crossed.
         switches, position = axis.switches, axis.estimator.position
-        bare_end = axis.drive["limits"] == "none" and (switches.could_be_at(-1) or switches.could_be_at(1))
-        creep = bool(creep or switches.closed or bare_end) and axis.motor.kind != "relay"
+        exposed = axis.drive["limits"] == "none" or (axis.drive["limits"] == "switches" and axis.estimator.known())
+        near_a_stop = switches.closed or (exposed and (switches.could_be_at(-1) or switches.could_be_at(1)))
+        creep = bool(creep or near_a_stop) and axis.motor.kind != "relay"
         far = position + (8 * size if size_deg > 0 else -8 * size)
         # Milliseconds for a count in 16 s, at a loaded creep and at full speed.
         long_ms = (45000 if creep else 17500) * size // axis.scale.rate

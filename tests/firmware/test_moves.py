@@ -24,3 +24,10 @@ def test_the_model_follows_a_motor_that_is_cut_at_speed():
         day.wait(1.5).command("lock")
         day.wait(2).command("unlock")
     assert day.status["angle_deg"] - day.angle_deg == pytest.approx(before_deg, abs=0.4)
+
+
+def test_a_jog_creeps_where_a_switch_may_be_dead():
+    day = Day(drive={"kind": "linear", "motor": "stepper"}).until(17.5).happen("limit_dead", "high")
+    assert day.angle_deg > 59 and day.command("calibrate start").startswith("ok")
+    assert day.wait(5).command("calibrate jog 3").startswith("ok")
+    assert day.wait(20).angle_deg > 62 and day.violations == set()
