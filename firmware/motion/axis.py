@@ -10,7 +10,7 @@ from firmware.motion.homing import Homing
 from firmware.motion.motor import Motor
 from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
-from firmware.motion.servo import BURST_MS, Servo
+from firmware.motion.servo import Servo
 from firmware.motion.switches import CROSSED, Switches, switch_of
 from firmware.signals import NEVER
 from shared_math.const import const
@@ -260,7 +260,8 @@ class Axis:
         if not urgency and homing.leave_stow():
             # Due to be stored, or a restart would take the last stow's visit to an end for the next one's.
             self._stride = 0
-        if goal is None and (urgency or not (knowledge != recovery.EXACT or self.fault or self.switches.touched)):
+        unfinished = knowledge != recovery.EXACT or self.fault or self.switches.touched or self.next_move
+        if goal is None and (urgency or not unfinished):
             return False
         if goal is not None and (goal != self._goal or self._goal_counts == NEVER):
             self._goal, self._goal_counts = goal, self.scale.counts(self.scale.within_travel(goal))
@@ -308,9 +309,7 @@ class Axis:
         estimator, scale = self.estimator, self.scale
         position, dead_reckoning = estimator.position, estimator.dead_reckoning
         way = 1 if target > position else -1
-        unwatched = not (self.motor.senses_load or scale.timed) and (
-            dead_reckoning or max(estimator.sensor.noise, estimator.sensor.error()) > scale.counts_in(0.25)
-        )
+        unwatched = not (self.motor.senses_load or scale.timed) and (dead_reckoning or scale.absolute)
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched and dead_reckoning and furthest == NEVER:
             leg = min(leg, scale.rate // 2)
@@ -331,7 +330,7 @@ class Axis:
         # Well behind it, so that a sensor which runs backwards cannot end a creep.
         slow_from = position - way * scale.span if creep else slow_from
         stops = stops or (why.BY_TIME if dead_reckoning else why.BY_SENSOR)
-        return Move(target, slow_from, stops, BURST_MS if unwatched else NEVER, furthest)
+        return Move(target, slow_from, stops | why.UNSEEN * unwatched, NEVER, furthest)
 
     def start(self, urgency: int) -> bool:
         """Set the servo off on the sequence's next move, if there is one and the motor is cool enough."""

@@ -3,21 +3,22 @@
 from firmware.signals import NEVER
 from shared_math.const import const
 
-# Why a move ended. The first four are also the bits of what may stop one.
+# Why a move ended. The first five are also the bits of what may stop one.
 AT_END = const(1)  # The switch ahead closed, or an actuator's own cut its current.
 NO_MOVEMENT = const(2)  # The sensor showed no movement for as long as a sound one could take.
 BACKWARDS = const(4)  # The sensor ran the wrong way.
 HEARD = const(8)  # The sensor showed a movement the right way.
-ARRIVED = const(16)
-BROKEN_OFF = const(32)  # By an order, its time or the motor's heat.
-DROPPED = const(64)  # The deadman timer switched the outputs off.
-SWITCH_BEHIND = const(128)
-STALLED = const(256)
-OVERLOADED = const(512)
+UNSEEN = const(16)  # For all that anything has proved, it has been pushing a jam for as long as a motor may.
+ARRIVED = const(32)
+BROKEN_OFF = const(64)  # By an order, its time or the motor's heat.
+DROPPED = const(128)  # The deadman timer switched the outputs off.
+SWITCH_BEHIND = const(256)
+STALLED = const(512)
+OVERLOADED = const(1024)
 
 BY_SENSOR = const(AT_END | NO_MOVEMENT | BACKWARDS)
 BY_TIME = const(AT_END | BACKWARDS | HEARD)
-UNFINISHED = const(BROKEN_OFF | DROPPED)
+UNFINISHED = const(UNSEEN | BROKEN_OFF | DROPPED)
 
 
 class Move:

@@ -25,7 +25,10 @@ _CRAWL = const(3)
 
 
 def go(axis: "Axis", target: int) -> "Sequence":
-    yield axis.move(target)
+    """The planner counts on the whole of a step, however often it must pause for the sensor."""
+    outcome = yield axis.move(target)
+    while outcome.why == why.UNSEEN and (target - axis.estimator.position) * outcome.way > axis.servo.coast:
+        outcome = yield axis.move(target)
 
 
 def probe(axis: "Axis", towards: int) -> "Sequence":

@@ -62,6 +62,8 @@ class Servo:
         self._from, self._at = estimator.sensor.count, estimator.position
         self._closed = self._switches.acting
         self._why, self._settle_ms = why.BROKEN_OFF, max(200, 64000 // rate)
+        # The sensor's mean lags, so it proves a movement only since the moment whose estimate it has now passed.
+        self._mark, self._marked_ms, self._seen_ms = estimator.sensor.count + estimator.sensor.lag, 0, 0
         self._ran_ms = self._stuck_ms = self._over_ms = self._boost = self._reckoned = self._peak_ma = 0
 
     def stop(self, reason: int = why.BROKEN_OFF) -> None:
@@ -147,6 +149,8 @@ class Servo:
             self._stuck_ms += elapsed_ms
         if news > 0 and stops & why.HEARD:
             self.stop(why.HEARD)
+        elif stops & why.UNSEEN and self._is_unseen():
+            self.stop(why.UNSEEN)
         if self._switches.acting and self._meets_a_switch():
             return why.AT_END
         if self._switches.acting & ~self._closed & switch_of(-self._direction):
@@ -161,13 +165,16 @@ class Servo:
             return why.AT_END
         return why.STALLED if load else why.NO_MOVEMENT
 
+    def _is_unseen(self) -> bool:
+        sensor = self._estimator.sensor
+        if sensor.valid and (sensor.count - self._mark) * self._direction > sensor.resolution + (sensor.noise >> 2):
+            self._mark, self._marked_ms, self._seen_ms = sensor.count + sensor.lag, self._ran_ms, self._marked_ms
+        return self._ran_ms - self._seen_ms >= BURST_MS
+
     def _patience_ms(self) -> int:
         """Long enough for a motor at a third of its speed to give evidence of moving."""
-        sensor = self._estimator.sensor
-        # Noise can pass for one last movement, and so double the wait.
-        unguarded = sensor.noise and not self._motor.senses_load and self.move.longest_ms > BURST_MS  # type: ignore[union-attr]
-        most_ms = BURST_MS * 9 // 16 if unguarded else BURST_MS
-        return max(_LEAST_PATIENCE_MS, min(most_ms, 2 * EVIDENCE * 1600 * sensor.resolution // self._rate * 10))
+        evidence_ms = 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10
+        return max(_LEAST_PATIENCE_MS, min(BURST_MS, evidence_ms))
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""

@@ -31,3 +31,25 @@ def test_a_jog_creeps_where_a_switch_may_be_dead():
     assert day.angle_deg > 59 and day.command("calibrate start").startswith("ok")
     assert day.wait(5).command("calibrate jog 3").startswith("ok")
     assert day.wait(20).angle_deg > 62 and day.violations == set()
+
+
+def test_a_rocking_potentiometer_stows_in_one_run():
+    day = Day(drive=ACTUATOR | {"feedback": "potentiometer"}).until(17.5)
+    starts = day.axis.starts
+    day.happen("wind", 25).wait(6).happen("power_cut", None, 1)
+    assert day.wait(240).angle_deg == pytest.approx(30, abs=1.5)
+    assert day.axis.starts - starts <= 3
+
+
+@pytest.mark.parametrize("feedback", ["potentiometer", "adxl345"])
+@pytest.mark.parametrize("after_s", range(5, 40, 3))
+def test_a_jam_under_a_noisy_sensor_is_not_pushed_for_long(feedback, after_s):
+    day = Day(drive=ACTUATOR | {"feedback": feedback}).until(17.5).happen("wind", 20)
+    assert day.wait(after_s).happen("jam").wait(120).axis.all_stalled_s > 0 and day.violations == set()
+
+
+def test_a_shaken_tracker_makes_whole_steps():
+    quiet, shaken = (Day(drive=ACTUATOR | {"feedback": "adxl345"}).until(9) for _ in range(2))
+    shaken.happen("vibration", 0.04)
+    lags_deg = [quiet.wait(120).angle_deg - shaken.wait(120).angle_deg for _ in range(150)]
+    assert abs(sum(lags_deg) / len(lags_deg)) < 0.7
