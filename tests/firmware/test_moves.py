@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support import Day
+from host_sim.plant.scenario import event
+from tests.support import MIDNIGHT_S, Day
 
 ACTUATOR = {"kind": "linear", "current_sensor": False}
 
@@ -53,3 +54,12 @@ def test_a_shaken_tracker_makes_whole_steps():
     shaken.happen("vibration", 0.04)
     lags_deg = [quiet.wait(120).angle_deg - shaken.wait(120).angle_deg for _ in range(150)]
     assert abs(sum(lags_deg) / len(lags_deg)) < 0.7
+
+
+@pytest.mark.parametrize(("kind", "value"), [("slip", 0.5), ("chatter", 8)])
+def test_pulses_at_a_stow_beside_an_end_are_checked_against_it(kind, value):
+    day = Day(mount={"kind": "dual_axis"}).until(12).happen("wind", 20).wait(600)
+    day.simulation.schedule(event(MIDNIGHT_S + day.plant.now_ms / 1000, kind, value, None, "tilt_drive"))
+    starts = day.axis.starts
+    assert max(abs(day.wait(60).angle_deg) for _ in range(240)) < (6 if kind == "slip" else 2.5)
+    assert day.violations == set() and day.axis.starts - starts < (200 if kind == "slip" else 20)
