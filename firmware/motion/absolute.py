@@ -23,7 +23,7 @@ class Absolute:
     """`count` is the mean of the readings alone. `lag` is how far the model says that the mean trails the panel."""
 
     def __init__(self, scale: "Scale") -> None:
-        self._scale = scale
+        self._sign, self._low, self._span = scale.feedback_sign, scale.low_counts, scale.span
         self._tenth = scale.counts_in(0.1)
         self.accept_any(False)
         self.valid = False
@@ -42,7 +42,8 @@ class Absolute:
 
     def accept_any(self, any_reading: bool) -> None:
         """While calibrating, the ends are not known. Otherwise it allows for a hard stop and the worst offset."""
-        self._beyond = COUNTS_MASK if any_reading else 100 * self._tenth
+        beyond = COUNTS_MASK if any_reading else 100 * self._tenth
+        self._lowest, self._highest = self._low - beyond, self._low + self._span + beyond
 
     def error(self) -> int:
         """How far the mean may be out. The panel can slip by about the noise before the bias shows it."""
@@ -50,7 +51,7 @@ class Absolute:
 
     def start_afresh(self) -> None:
         """Someone may have moved it or mended its wires."""
-        self._taken, self._miss = min(self._taken, 1), self._scale.span
+        self._taken, self._miss = min(self._taken, 1), self._span
 
     def forget_leap(self) -> int:
         """Returns its size."""
@@ -62,10 +63,9 @@ class Absolute:
         self.count += counts * (not self.valid)
 
     def read(self, raw: int, direction: int, reckoned: int) -> int:
-        scale = self._scale
-        sample, beyond = scale.feedback_sign * raw, self._beyond + 2 * self.noise
+        sample, beyond, tenth = self._sign * raw, 2 * self.noise, self._tenth
         self._lag += 16 * reckoned
-        if raw < 0 or not scale.low_counts - beyond <= sample <= scale.high_counts + beyond:
+        if raw < 0 or not self._lowest - beyond <= sample <= self._highest + beyond:
             self._spoilt += self._spoilt < _SPOILT
             self.valid = self.valid and self._spoilt < _SPOILT
             self.due_ms = _SOON_MS if self.valid else _IDLE_MS
@@ -73,18 +73,19 @@ class Absolute:
         self._spoilt = 0
         if self.valid:
             self._smooth(sample, abs(sample - self._last - reckoned))
-            self.settling -= self.settling > 0
+            if self.settling:
+                self.settling -= 1
         else:
             # One sample may be anything, until the next agrees with it.
-            self._start_from(sample, scale.span)
+            self._start_from(sample, self._span)
             self.settling = _SETTLING
-        self._last = sample
-        self.count, self.lag = (self._mean + 8) >> 4, (self._lag + 8) >> 4
-        noisy = self.noise > 3 * self._tenth
-        unsettled = (
-            self._miss > self._tenth or abs(self.lag) > self._tenth or (noisy and (direction or self._taken < 4))
-        )
-        self.due_ms = _SOON_MS if unsettled else _SHAKEN_MS if self.noise > 10 * self._tenth else _IDLE_MS
+        self._last, self.count = sample, (self._mean + 8) >> 4
+        lag = self.lag = (self._lag + 8) >> 4
+        settled = -tenth <= lag <= tenth and self._miss <= tenth
+        if not settled or (self.noise > 3 * tenth and (direction or self._taken < 4)):
+            self.due_ms = _SOON_MS
+        else:
+            self.due_ms = _SHAKEN_MS if self.noise > 10 * tenth else _IDLE_MS
         return 0
 
     def _start_from(self, sample: int, miss: int) -> None:
@@ -93,23 +94,27 @@ class Absolute:
         self._lag = self._far = self._bias = 0
 
     def _smooth(self, sample: int, change: int) -> None:
-        noise, degree = self.noise, 10 * self._tenth
+        noise, tenth = self.noise, self._tenth
+        bias, samples = self._bias, self._taken
         miss = 16 * sample - self._mean - self._lag
-        off, gate = abs(miss) >> 4, 2 * noise + degree
-        unexplained = max(off - 2 * noise, (abs(self._bias) >> 4) - noise // 3) - self._tenth
-        self._miss = max(min(self._miss * 7 >> 3, 10 * degree), unexplained)
+        off, gate = (miss if miss > 0 else -miss) >> 4, 2 * noise + 10 * tenth
+        if self._miss or off > 2 * noise or not -5 * noise <= bias <= 5 * noise:
+            unexplained = max(off - 2 * noise, (abs(bias) >> 4) - noise // 3) - tenth
+            self._miss = max(min(self._miss * 7 >> 3, 100 * tenth), unexplained)
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
-            self._bias += (miss - self._bias + 4) >> 3
-            self._taken = samples = min(_MOST_SAMPLES, self._taken + 1, 1 + noise // self._tenth)
+            self._bias = bias + ((miss - bias + 4) >> 3)
+            most = 1 + noise // tenth
+            samples = self._taken = most if most <= samples else samples + (samples < _MOST_SAMPLES)
             self._mean += (16 * sample - self._mean + samples // 2) // samples
             self._lag -= (self._lag + samples // 2) // samples
         elif self._far == _AGREEING:
             self.leapt += sample - self.count
-            self._start_from(sample, min(off, 10 * degree))
-        rise = 16 * min(change, gate) - self._noise
+            self._start_from(sample, min(off, 100 * tenth))
+            samples = 1
+        rise = 16 * (change if change < gate else gate) - self._noise
         self._noise += rise >> 2 if rise > 0 else rise >> 5
         noise = self.noise = self._noise >> 4
         # What is left of the noise in the mean.
-        left = noise // 8 + noise // (2 * self._taken)
-        self.resolution, self.hold = 3 * self._tenth + left, degree + left
+        left = (noise >> 3) + noise // (2 * samples)
+        self.resolution, self.hold = 3 * tenth + left, 10 * tenth + left

@@ -48,43 +48,45 @@ class Estimator:
 
     def reckon(self, rate: int, elapsed_ms: int, direction: int, vagueness: int) -> int:
         """The model has run at so many counts in 16 s, give or take so many thousandths. Returns how far."""
-        self._part += rate * elapsed_ms
-        counts = self._part // 16000
-        self._part %= 16000
+        run = rate * elapsed_ms
+        parts = self._part + run
+        counts, self._part = parts // 16000, parts % 16000
         self._step += direction * counts
         if self._wander < 1 << 29:
-            self._wander += rate * elapsed_ms // 1000 * (_WANDER + vagueness) >> 4
+            self._wander += run // 1000 * (_WANDER + vagueness) >> 4
         return counts
 
     def read(self, raw: int, direction: int) -> int:
         """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
-        sensor, step, news = self.sensor, self._step, 0
-        was_valid, before, self._step = sensor.valid and not sensor.settling, sensor.count + sensor.lag, 0
-        self.stray += sensor.read(raw, direction, step)
+        sensor, step, self._step = self.sensor, self._step, 0
+        was_valid, before = sensor.valid and not sensor.settling, 0 if direction else sensor.count + sensor.lag
         self._reckoned += step
-        if not (direction or self.dead_reckoning):
+        left_out = sensor.read(raw, direction, step)
+        if not direction:
+            self.stray += left_out
             # A slip at rest is no evidence about the next move.
-            self._heard_at += sensor.count + sensor.lag - before
-            self.anchor += sensor.count + sensor.lag - before
-        change, enough = sensor.count - self._heard_at, EVIDENCE * sensor.resolution
+            slip = 0 if self.dead_reckoning else sensor.count + sensor.lag - before
+            self._heard_at += slip
+            self.anchor += slip
+        news, change, least = 0, sensor.count - self._heard_at, sensor.resolution
+        enough = EVIDENCE * least
         # At rest, a sensor that lags is still telling of the last move.
-        agreement = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1))
-        least = enough if agreement < 0 else sensor.resolution if direction else max(sensor.resolution, sensor.hold)
+        backwards = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1)) < 0
+        least = enough if backwards else least if direction or least > sensor.hold else sensor.hold
         if not sensor.valid:
             self.dead_reckoning = True
             if sensor.leapt:
                 self.widen(sensor.forget_leap())
         elif not (was_valid and -least < change < least):
-            news = -1 if was_valid and agreement < 0 else 1
+            news = -1 if was_valid and backwards else 1
             self._hear(news, direction or not was_valid)
         elif not -enough < self._reckoned < enough:
             self.dead_reckoning = True
-        change = sensor.count + sensor.lag - self.position
         if self.dead_reckoning:
             self.position = self.anchor + self._reckoned
         elif direction or not was_valid:
-            self.position += change
-        elif abs(change) >= sensor.hold:
+            self.position = sensor.count + sensor.lag
+        elif not -sensor.hold < (change := sensor.count + sensor.lag - self.position) < sensor.hold:
             # Held against less, so that noise and wind cannot start a move.
             self.position += change
             self.stray += change

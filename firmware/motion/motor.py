@@ -30,7 +30,7 @@ class Motor:
         # A stepper draws the same current turning or stalled.
         self.senses_load: bool = drive["current_sensor"] and self.kind != "stepper"
         self.limit_ma = round(1000 * drive["current_limit_a"])
-        self._ramp_ms: int = drive["ramp_ms"]
+        self.ramp_ms: int = drive["ramp_ms"]
         self.power = self.direction = self.off_ms = self.wind_load = self._supply = 0
         # What the sensor reads with no current, its last reading above that, and the least that is a current.
         self.zero_ma = self.current_ma = -1
@@ -45,16 +45,18 @@ class Motor:
             self._supply, self.wind_load = supply, min(_MOST_WIND, _WIND * wind_m_s * wind_m_s // 625)
 
     def measure(self, elapsed_ms: int, current_ma: int) -> None:
-        if not self.power and self.off_ms < _LONGEST_OFF_MS:
-            self.off_ms += min(elapsed_ms, _LONGEST_OFF_MS)
-        if current_ma >= 0:
-            if not self.power and (self.zero_ma < 0 or self.off_ms >= _ZERO_AFTER_MS):
+        power = self.power
+        if not power:
+            if self.off_ms < _LONGEST_OFF_MS:
+                self.off_ms += min(elapsed_ms, _LONGEST_OFF_MS)
+            if current_ma >= 0 and (self.zero_ma < 0 or self.off_ms >= _ZERO_AFTER_MS):
                 self._learn_zero(current_ma)
+        if current_ma >= 0:
             current_ma = current_ma - self.zero_ma if current_ma > self.zero_ma else 0
         self.current_ma = current_ma
         if self.senses_load:
             # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
-            effort = self.power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
+            effort = power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
             held = current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort
             self.load = NO_CURRENT if current_ma < self.open_ma else HELD if held else _TURNING
 
@@ -83,7 +85,9 @@ class Motor:
 
     def drive(self, direction: int, wanted: int, elapsed_ms: int) -> bool:
         """Ramp towards this power. True once it is there."""
-        step = FULL_DUTY * (elapsed_ms if elapsed_ms < RAMP_MS else RAMP_MS) // self._ramp_ms + 1
+        if wanted == self.power:
+            return True
+        step = FULL_DUTY * (elapsed_ms if elapsed_ms < RAMP_MS else RAMP_MS) // self.ramp_ms + 1
         self.direction, self.off_ms = direction, 0
         if self.kind == "relay":
             self.power = wanted and FULL_DUTY

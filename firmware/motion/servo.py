@@ -44,7 +44,7 @@ class Servo:
         self._motor, self._heat, self._estimator, self._switches = axis.motor, axis.heat, axis.estimator, axis.switches
         self._drive = axis.drive
         self._rate = axis.scale.rate
-        ramp_ms = axis.drive["ramp_ms"]
+        ramp_ms = axis.motor.ramp_ms
         stopping_ms = _COAST_MS if axis.motor.kind == "relay" else (ramp_ms // 4 + 60) * CREEP_DUTY // FULL_DUTY
         self._learn_coast(self._rate * stopping_ms // 1000)
         self.phase = REST
@@ -125,12 +125,13 @@ class Servo:
 
     def _run(self, elapsed_ms: int, raw: int) -> int:
         motor = self._motor
+        current_ma = motor.current_ma
         self._heat.run(elapsed_ms)
         self._ran_ms += elapsed_ms
-        if motor.current_ma > self._peak_ma:
-            self._peak_ma = motor.current_ma
+        if current_ma > self._peak_ma:
+            self._peak_ma = current_ma
         # Timed from the first high reading, which may be a single spike.
-        self._over_ms = self._over_ms + min(elapsed_ms, 100) if motor.current_ma + motor.zero_ma > motor.limit_ma else 0
+        self._over_ms = self._over_ms + min(elapsed_ms, 100) if current_ma + motor.zero_ma > motor.limit_ma else 0
         self._run_model(elapsed_ms, 0)
         reason = self._guard(elapsed_ms, motor.load, self._estimator.read(raw, self._direction))
         if not reason:
@@ -141,20 +142,21 @@ class Servo:
     def _guard(self, elapsed_ms: int, load: int, news: int) -> int:
         """The reason to switch off at once, if there is one."""
         stops = self.move.stops  # type: ignore[union-attr]
-        if news > 0 or not (load or stops & why.NO_MOVEMENT):
-            # A load that has needed more than a creep will need it again.
-            self._boost += _BOOST if self._stuck_ms and self._hesitates() else 0
-            self._stuck_ms = 0
-        else:
+        if news <= 0 and (load or stops & why.NO_MOVEMENT):
             self._stuck_ms += elapsed_ms
-        if news > 0 and stops & why.HEARD:
+        elif self._stuck_ms:
+            # A load that has needed more than a creep will need it again.
+            self._boost += _BOOST if 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and self._hesitates() else 0
+            self._stuck_ms = 0
+        if stops & why.HEARD and news > 0:
             self.stop(why.HEARD)
         elif stops & why.UNSEEN and self._is_unseen():
             self.stop(why.UNSEEN)
-        if self._switches.acting and self._meets_a_switch():
-            return why.AT_END
-        if self._switches.acting & ~self._closed & switch_of(-self._direction):
-            return why.SWITCH_BEHIND
+        if self._switches.acting:
+            if self._meets_a_switch():
+                return why.AT_END
+            if self._switches.acting & ~self._closed & switch_of(-self._direction):
+                return why.SWITCH_BEHIND
         if self._over_ms >= _OVERCURRENT_MS:
             return why.STALLED if load == HELD else why.OVERLOADED
         if news < 0 and stops & why.BACKWARDS:
@@ -178,38 +180,37 @@ class Servo:
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
-        boost = FULL_DUTY if self._stuck_ms and self._hesitates() else self._boost
+        boost = FULL_DUTY if 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and self._hesitates() else self._boost
         return self._motor.creep_duty(0 if boost and self._switches.closed & switch_of(self._direction) else boost)
 
     def _hesitates(self) -> bool:
-        return 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and 2 * self._stuck_ms >= self._patience_ms()
+        return 2 * self._stuck_ms >= self._patience_ms()
 
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
         estimator, motor, rate = self._estimator, self._motor, self._rate
-        ahead, allowed = (move.target - estimator.position) * self._direction, move.furthest - self._reckoned
+        position, direction, left_ms = estimator.position, self._direction, self._longest_ms - self._ran_ms
+        ahead, allowed = (move.target - position) * direction, move.furthest - self._reckoned
         ahead = (ahead if ahead < allowed else allowed) - self.coast
-        left_ms = self._longest_ms - self._ran_ms
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
         # A crawl cannot be timed, so it slows for its target only by a sensor.
-        fast = ahead if estimator.dead_reckoning else ahead - rate * (self._drive["ramp_ms"] + RAMP_MS) // 25000
-        allowed = (move.slow_from - estimator.position) * self._direction
+        fast = ahead if estimator.dead_reckoning else ahead - rate * (motor.ramp_ms + RAMP_MS) // 25000
+        allowed = (move.slow_from - position) * direction
         fast = fast if fast < allowed else allowed
         if self.phase == _STOP:
             wanted = 0
-        elif fast > 0 or motor.kind == "relay":
-            wanted, ahead = FULL_DUTY, fast if fast > 0 else ahead
+        elif fast > 0:
+            wanted, ahead = FULL_DUTY, fast
         else:
-            wanted = self._creep_duty()
-        if not wanted and (motor.kind == "relay" or not motor.power):
+            wanted = FULL_DUTY if motor.kind == "relay" else self._creep_duty()
+        # A relay has no ramp, and a motor that has not started needs none.
+        ramps = wanted or (motor.power and motor.kind != "relay")
+        steady = ramps and motor.drive(direction, wanted, elapsed_ms)
+        if not (ramps and motor.power):
             self.cut(self._why)
             return self._settle_ms
-        steady = motor.drive(self._direction, wanted, elapsed_ms)
-        if not motor.power:
-            self.cut(self._why)
-            return self._settle_ms
-        if self._over_ms or not steady:
+        if not steady or self._over_ms:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
         due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power
