@@ -4,7 +4,7 @@ It has no I/O, no sleeping and no clock of its own. Whoever steps it does so whe
 a switch changes, after a command, and as often as fresh wind readings come.
 
 Moves start only when every motor is still, after the position has been stored. A change of state stops them all first,
-so the planner never runs during a move. Only an axis that is bound for a safety stow starts while another is moving.
+so the planner never runs during a move. Only an axis that is bound for a stow starts while another is moving.
 A long move is stored as it goes, at moments when no servo is about to act.
 """
 

@@ -1,4 +1,4 @@
-"""Two motors on one mount: whose turn it is on a small supply, and neither waiting on the way to a safety stow."""
+"""Two motors on one mount: whose turn it is on a small supply, and neither waiting on the way to a stow."""
 
 from firmware.control import states
 
@@ -28,7 +28,8 @@ class Turns:
     def catch_up(self) -> bool:
         """While one axis moves. True if the other has been set off."""
         controller = self._controller
-        now_s, stowing = controller.now_s, states.ROWS[controller.mode][1] == states.SAFETY_STOW
+        now_s, action = controller.now_s, states.ROWS[controller.mode][1]
+        stowing = action in (states.SAFETY_STOW, states.PARK)
         if self._one_at_a_time or self._looked_s == now_s or not (self._both_stow and stowing):
             return False
         self._looked_s = now_s
@@ -37,6 +38,6 @@ class Turns:
         if axis.servo.phase:
             return False
         news = axis.review(now_s, False)
-        if controller.start_move(index, states.SAFETY_STOW) or news:
+        if controller.start_move(index, action) or news:
             controller.save_position()
         return axis.servo.phase != 0

@@ -42,6 +42,7 @@ RARE = {
     "a welded relay that is counted as backing off a switch": 216578,
     "a stuck switch that bars a stow, under a shaken inclinometer": 216970,
     "a battery that sags under a jam that nothing senses": 216452,
+    "a snow stow in two legs, while the other hinge homes": 230981,
 }
 
 
