@@ -173,6 +173,7 @@ class Axis:
         health, switches = self.health, self.switches
         self._now_s, news = now_s, self.servo.move is not None
         health.ease(self.urgency, now_s)
+        unmeasured = health.fault and health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED)
         if self.servo.move:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)
@@ -181,7 +182,10 @@ class Axis:
         if self.homing.has_drifted():
             self.fail(faults.DRIFT)
             news = True
-        self._review_sensor()
+        if self.estimator.dead_reckoning:
+            self._review_silence()
+        elif unmeasured:
+            self._review_return()
         if switches.closed or switches.crossing or switches.touched:
             before = switches.stuck, switches.touched
             switches.review(self.homing.knowledge() == recovery.EXACT, self.urgency >= FOR_SAFETY)
@@ -191,16 +195,18 @@ class Axis:
         self.proven = self.proven and not crossed
         return news or self.needs_storing()
 
-    def _review_sensor(self) -> None:
-        estimator, health = self.estimator, self.health
-        if not estimator.dead_reckoning:
-            if health.fault and health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED):
-                health.succeed(0)
-        elif not self.scale.timed:
-            dead = self.motor.senses_load or not estimator.sensor.valid
-            condition = health.condition(True)
+    def _review_silence(self) -> None:
+        if not self.scale.timed:
+            dead = self.motor.senses_load or not self.estimator.sensor.valid
+            condition = self.health.condition(True)
             if condition == recovery.TIMED or (dead and condition == recovery.UNMOVED):
                 self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
+
+    def _review_return(self) -> None:
+        """The sensor is heard again. A switch that was called stuck meanwhile may have been left only by the model."""
+        self.switches.distrust(0)
+        if self.health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED):
+            self.health.succeed(0)
 
     def _review_move(self, target: int, outcome: "Outcome") -> None:
         estimator, reason = self.estimator, outcome.why

@@ -43,6 +43,7 @@ RARE = {
     "a stuck switch that bars a stow, under a shaken inclinometer": 216970,
     "a battery that sags under a jam that nothing senses": 216452,
     "a snow stow in two legs, while the other hinge homes": 230981,
+    "a switch that only the model has left": 230137,
 }
 
 
