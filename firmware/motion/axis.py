@@ -245,6 +245,8 @@ class Axis:
         motor = self.motor
         self.health.succeed(outcome.reckoned)
         self.estimator.borne_out(outcome.sensed, outcome.reckoned)
+        if not (motor.wind_load or self.estimator.dead_reckoning):
+            self.estimator.learn(outcome.sensed * outcome.way, outcome.reckoned)
         self.proven = self.proven or (self.scale.signed and not self.estimator.dead_reckoning)
         dead = motor.senses_load and outcome.peak_ma < motor.open_ma
         self.warnings = self.warnings & ~faults.CURRENT_SENSOR | faults.CURRENT_SENSOR * dead
@@ -346,7 +348,8 @@ class Axis:
         if not (move and cool) or self.health.is_strained():
             return False
         self.next_move = None
-        self.servo.start(move, self.scale.rate_between(self.estimator.position, move.target))
+        rate = self.scale.rate_between(self.estimator.position, move.target)
+        self.servo.start(move, max(1, (rate * self.estimator.speed + 500) // 1000))
         self.starts += 1
         return True
 

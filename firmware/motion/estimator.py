@@ -21,6 +21,8 @@ EVIDENCE = const(4)
 _SPEED = const(8)
 # Thousandths of all the way that is reckoned, for what is not: friction that differs each way, and each coast.
 _WANDER = const(5)
+# Percent by which a move may be off the configured speed and still be learnt from. Beyond that, something held it.
+_LEARNABLE = const(25)
 
 
 class Estimator:
@@ -33,6 +35,8 @@ class Estimator:
         self.uncertainty = 4 * scale.span
         # How far the sensor has gone at rest, and how far every end that was found has moved the count.
         self.stray = self.shifted = self._part = self._step = 0
+        # The drive's speed as the sensor has measured it, in thousandths of the configured one.
+        self.speed = 1000
         self.take_count((scale.low_counts + scale.high_counts) // 2)
 
     def _start_from(self, counts: int) -> None:
@@ -132,6 +136,12 @@ class Estimator:
         if abs(sensed) <= 2 * reckoned + EVIDENCE * self.sensor.resolution:
             self.sensor.forget_leap()
 
+    def learn(self, sensed: int, reckoned: int) -> None:
+        """From a sound move in a light wind, so that a sensor which dies leaves the model right."""
+        speed, half = self.speed * sensed // max(1, reckoned), self._scale.span // 2
+        if abs(speed - 1000) <= 10 * _LEARNABLE and 16 * abs(self.sensor.lag) < reckoned:
+            self.speed += ((speed - self.speed) * min(reckoned, half) + half // 2) // half
+
     def known(self) -> bool:
         return self.uncertainty < self._scale.span
 
@@ -210,6 +220,8 @@ class Estimator:
             "angle_mdeg": round(1000 * degrees(scale.angle(position))),
             "doubt_mdeg": int(1000.0 * uncertainty / scale.per_deg) + (uncertainty > 0),
         }
+        # As a rate, which still holds if the configured speed is put right.
+        record["rate"] = scale.rate * self.speed // 1000 * (self.speed != 1000)
         if self.dead_reckoning or self.unplaced():
             accounts = self.sensor.count - position, position - self.anchor, self._lost_at_an_end
             record["reckoning"] = accounts + (self._wander, self.dead_reckoning, self.unplaced())
@@ -225,6 +237,7 @@ class Estimator:
         self._start_from(position + reckoning[0])
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
         self._lost_at_an_end, self._wander, by_time, self.stray = reckoning[2:]
+        self.learn(record.get("rate", 0) * scale.span, scale.rate * scale.span)
         self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg

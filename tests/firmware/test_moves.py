@@ -2,8 +2,9 @@
 
 import pytest
 
+from host_sim.plant.built import as_built
 from host_sim.plant.scenario import event
-from tests.support import MIDNIGHT_S, Day
+from tests.support import MIDNIGHT_S, Day, tracker
 
 ACTUATOR = {"kind": "linear", "current_sensor": False}
 
@@ -63,3 +64,11 @@ def test_pulses_at_a_stow_beside_an_end_are_checked_against_it(kind, value):
     starts = day.axis.starts
     assert max(abs(day.wait(60).angle_deg) for _ in range(240)) < (6 if kind == "slip" else 2.5)
     assert day.violations == set() and day.axis.starts - starts < (200 if kind == "slip" else 20)
+
+
+@pytest.mark.parametrize("speed_deg_s", [0.42, 0.57])
+def test_a_sensor_leaves_the_model_its_true_speed_when_it_dies(speed_deg_s):
+    built = as_built(tracker(stow={"wind_side": "fixed"}), {"drive": {"speed_deg_s": speed_deg_s}})
+    day = Day(built=built, stow={"wind_side": "fixed"}).until(7)
+    day.happen("power_cut", None, 2).wait(10).happen("feedback_lost").command("stow")
+    assert day.angle_deg < -55 and day.wait(600).angle_deg == pytest.approx(30, abs=3)
