@@ -38,9 +38,10 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
         # This sensor will say by itself when it is back.
         return
     way = 1 if towards > estimator.position else -1
-    # Away from a closed switch, unless that way has just proved to be blocked.
-    blocked = axis.outcome.why == why.STALLED and axis.outcome.way == -way
-    way = -way if axis.switches.closed & switch_of(way) and not blocked else way
+    # Away from a switch that is closed or has cut the current, unless that way has just proved to be blocked.
+    last = axis.outcome
+    barred = axis.switches.closed & switch_of(way) or (last.why == why.AT_END and last.way == way)
+    way = -way if barred and not (last.why == why.STALLED and last.way == -way) else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + axis.servo.coast
     heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)
