@@ -63,7 +63,8 @@ def test_it_ends_where_cpython_does(name, monkeypatch):
         with running(settings, target, events) as run:
             from_deg = run.angle_deg
             status = run.wait(seconds).status()
-            print(f"{name}, {target}: {from_deg:.2f}° to {run.angle_deg:.2f}°, believed {status['angle_deg']}°")
+            believed_deg = status["axes"][-1]["angle_deg"]
+            print(f"{name}, {target}: {from_deg:.2f}° to {run.angle_deg:.2f}°, believed {believed_deg}°")
             assert (status["state"], [fault["name"] for fault in status["faults"]]) == (state, faults)
             assert run.plant.violations == [] and run.axis.starts
             assert abs(run.angle_deg - from_deg) > 1 or name == "a jam"
