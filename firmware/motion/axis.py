@@ -203,8 +203,7 @@ class Axis:
                 self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
 
     def _review_return(self) -> None:
-        """The sensor is heard again. A switch that was called stuck meanwhile may have been left only by the model."""
-        self.switches.distrust(0)
+        self.switches.measure_afresh()
         if self.health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED):
             self.health.succeed(0)
 

@@ -54,6 +54,11 @@ class Switches:
         if self.acting and self.touched:
             self.touched_at = self._estimator.position
 
+    def measure_afresh(self) -> None:
+        """The sensor is heard again. It may be only the model that has left a switch meanwhile."""
+        self.distrust(0)
+        self.touched_at = self._estimator.position
+
     def tested(self, crossing: int = 0) -> None:
         self.touched, self.crossing = 0, crossing
 

@@ -66,6 +66,12 @@ def test_pulses_at_a_stow_beside_an_end_are_checked_against_it(kind, value):
     assert day.violations == set() and day.axis.starts - starts < (200 if kind == "slip" else 20)
 
 
+def test_a_touch_with_a_dead_sensor_is_backed_off_from_in_full_once_the_sensor_is_heard():
+    day = Day(drive={"kind": "linear", "motor": "relay", "feedback": "quadrature", "limits": "builtin"}).until(3)
+    day.happen("feedback_lost", None, 30000).wait(9000).happen("slip", -1, 21000).wait(28000)
+    assert day.state == "tracking" and day.status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.5)
+
+
 @pytest.mark.parametrize("speed_deg_s", [0.42, 0.57])
 def test_a_sensor_leaves_the_model_its_true_speed_when_it_dies(speed_deg_s):
     built = as_built(tracker(stow={"wind_side": "fixed"}), {"drive": {"speed_deg_s": speed_deg_s}})
