@@ -23,6 +23,8 @@ class Buttons:
         self.held_deg: float | None = None
 
     def update(self, switches: int) -> None:
+        if not (switches or self.switches or self._ignored):
+            return
         orders = self._orders
         self.switches = switches
         self._ignored &= switches

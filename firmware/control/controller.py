@@ -102,7 +102,7 @@ class Controller:
         self.switch_off: Callable[[], None] = lambda: None
         # How each network task is doing, in a few words for `status`.
         self.links: dict[str, str] = {}
-        self.now_s = self._part_ms = self._revision = self._flood = 0
+        self.now_s = self._part_ms = self._revision = self._conditions = 0
         self._ticks_ms = -1
         self._start_cause = start_cause
 
@@ -183,23 +183,20 @@ class Controller:
             active |= faults.STORAGE
         for axis in self.axes:
             active |= axis.fault | axis.warnings
-            conditions |= states.FAULT if axis.fault else states.HOMING * self._is_homing(axis)
+            if axis.fault:
+                conditions |= states.FAULT
+            # A stow makes do with a bounded position.
+            elif axis.homing.knowledge() > (recovery.BOUNDED if axis.urgency else recovery.EXACT):
+                conditions |= states.HOMING
+        if conditions == self._conditions and active == self.faults and self._revision == self.orders.revision:
+            return
+        flood_changed, self._conditions = (conditions ^ self._conditions) & states.FLOOD_STOW, conditions
         mode = states.first(conditions & ~_REPORTS)
         state = states.first(conditions)
         if state != self.state or active != self.faults:
             self._log_change(state, active)
-        flood = conditions & states.FLOOD_STOW
-        if (
-            mode != self.mode
-            or flood != self._flood
-            or (mode == states.MANUAL and self._revision != self.orders.revision)
-        ):
-            self._flood = flood
+        if mode != self.mode or flood_changed or (mode == states.MANUAL and self._revision != self.orders.revision):
             self._change_mode(mode)
-
-    def _is_homing(self, axis: Axis) -> bool:
-        """A stow makes do with a bounded position."""
-        return axis.homing.knowledge() > (recovery.BOUNDED if axis.urgency else recovery.EXACT)
 
     def _log_change(self, state: int, active: int) -> None:
         if not self.state:
@@ -300,7 +297,7 @@ class Controller:
 
     def _stow_angle(self, key: str, axis: Axis) -> float:
         stow = self.settings["stow"]
-        if self._flood and abs(stow[key]) > abs(stow["flood_deg"]):
+        if self._conditions & states.FLOOD_STOW and abs(stow[key]) > abs(stow["flood_deg"]):
             # Any steeper, and the panel's edge is in the water.
             key = "flood_deg"
         angle_deg = stow[key]

@@ -4,6 +4,7 @@ from firmware import faults
 from firmware.control import states
 from firmware.control.battery import Battery
 from firmware.control.wind import Wind
+from firmware.signals import NEVER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ class Hazards:
         self.wind = Wind(settings, stored)
         self.battery = Battery(settings, stored.get("battery_hold_s", 0) * self._has_battery)
         self.faults = 0
+        self._kept_trouble = True
 
     def update(self, wind_cm_s: int, battery_mv: int, still: bool, now_s: int) -> int:
         """The states whose conditions hold."""
@@ -37,10 +39,14 @@ class Hazards:
     def keep(self, now_s: int) -> None:
         """Have what a restart must know stored with the orders."""
         wind, orders = self.wind, self._orders
-        orders.keep("gale", wind.gale.active, False)
-        orders.keep("silent_s", wind.silent_s(now_s), 0)
-        orders.keep("calm_s", wind.cups.calm_s, -1)
-        orders.keep("battery_hold_s", self.battery.hold_s(), 0)
+        silence = wind.dead.active or wind.dead.due_s != NEVER or wind.cups.calm_s >= 0
+        trouble = wind.gale.active or silence or self.battery.low.active
+        if trouble or self._kept_trouble:
+            self._kept_trouble = trouble
+            orders.keep("gale", wind.gale.active, False)
+            orders.keep("silent_s", wind.silent_s(now_s), 0)
+            orders.keep("calm_s", wind.cups.calm_s, -1)
+            orders.keep("battery_hold_s", self.battery.hold_s(), 0)
 
     def measures_a_gale(self) -> bool:
         return self.wind.gale.active and not self.wind.faulty()

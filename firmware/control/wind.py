@@ -76,13 +76,14 @@ class Wind:
         self._feed_waiting = False
         self._fed_until_s = 0
         self._expects_feed: bool = self._source == "fed" or (silent_s > 0 and self._source == "none")
-        self.cm_s = NO_READING
+        self.cm_s = self._measured_cm_s = self._updated_s = NO_READING
 
     def forget_feed(self) -> None:
         """Only one that was never configured. Forgetting a station would put off the stow for its silence."""
         if self._source != "fed":
             self._fed_cm_s = NO_READING
             self._feed_waiting = self._expects_feed = False
+            self._updated_s = NO_READING
 
     def feed(self, wind_cm_s: int) -> None:
         """A value from outside. Of several between two updates the strongest counts, so no gust is lost."""
@@ -91,6 +92,10 @@ class Wind:
         self._expects_feed = self._source in ("fed", "none")
 
     def update(self, measured_cm_s: int, now_s: int) -> None:
+        # A moving motor is stepped many times a second, and the wind is news once.
+        if now_s == self._updated_s and measured_cm_s == self._measured_cm_s and not self._feed_waiting:
+            return
+        self._updated_s, self._measured_cm_s = now_s, measured_cm_s
         self._age_feed(now_s)
         acts = self._source == "contact" and measured_cm_s > 0
         if self._has_cups:

@@ -53,7 +53,7 @@ class Homing:
         """Counting errs slowly, so it is checked every few nights. Nothing counts while the power is off."""
         # An end that was found with no clock is dated now.
         self._day, self._homed_day = day, self._homed_day or day
-        days, every = abs(self._day - self._homed_day), self._drive["rehome_days"]
+        days, every = abs(day - self._homed_day), self._drive["rehome_days"]
         # Pulses at rest only bring that forward to the next night: they may be chatter, which would never let it rest.
         due = night and (days >= (1 if 5 * self._estimator.unplaced() > self._drift else every) or self._restarted)
         # A polar summer has no night to wait for.

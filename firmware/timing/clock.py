@@ -31,9 +31,11 @@ class Clock:
         return bool(self.fault) or not -_JUMP_S <= error_s <= 2 * _JUMP_S
 
     def update(self, day: int, second: int, now_s: int) -> None:
+        elapsed_s = now_s - self._good_at_s
+        in_step = day == self.day and -2 <= second - self._good_second - elapsed_s <= 2
         if second < 0:
             self.fault = faults.CLOCK_UNSET
-        elif self._anchored and not self._follows(day, second, now_s - self._good_at_s):
+        elif self._anchored and not (in_step or self._follows(day, second, elapsed_s)):
             self.fault = faults.CLOCK_JUMP
         else:
             self.fault = 0

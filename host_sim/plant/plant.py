@@ -195,7 +195,7 @@ class Plant:
             readings[signals.BATTERY_MV] = int(self._voltmeter.read(1000 * self.battery.seen_v)) if wired else 0
         at = signals.COUNTS
         for axis in self.axes:
-            readings[at : at + signals.PER_AXIS] = axis.feedback.readings(now_ms / 1000)
+            readings[at], readings[at + 1], readings[at + 2] = axis.feedback.readings(now_ms / 1000)
             at += signals.PER_AXIS
         return readings
 
