@@ -268,7 +268,8 @@ class Axis:
             # Due to be stored, or a restart would take the last stow's visit to an end for the next one's.
             self._stride = 0
         unfinished = knowledge != recovery.EXACT or self.fault or self.switches.touched or self.next_move
-        if goal is None and (urgency or not unfinished):
+        # Only a stow is worth starting on the first samples of a sensor, whose noise is not known yet.
+        if (goal is None and (urgency or not unfinished)) or (self.estimator.sensor.settling and not urgency):
             return False
         if goal is not None and (goal != self._goal or self._goal_counts == NEVER):
             self._goal, self._goal_counts = goal, self.scale.counts(self.scale.within_travel(goal))

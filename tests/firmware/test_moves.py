@@ -78,3 +78,10 @@ def test_a_sensor_leaves_the_model_its_true_speed_when_it_dies(speed_deg_s):
     day = Day(built=built, stow={"wind_side": "fixed"}).until(7)
     day.happen("power_cut", None, 2).wait(10).happen("feedback_lost").command("stow")
     assert day.angle_deg < -55 and day.wait(600).angle_deg == pytest.approx(30, abs=3)
+
+
+def test_it_does_not_track_by_the_first_samples_of_a_shaken_sensor():
+    day = Day(drive={"feedback": "adxl345"}).until(12).happen("vibration", 0.06).wait(60)
+    for _ in range(10):
+        starts = day.happen("power_cut", None, 1).wait(0.5).axis.starts
+        assert day.wait(1.2).axis.starts == starts
