@@ -178,7 +178,7 @@ class Axis:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)
         if calibrating:
-            return news
+            return news or self.needs_storing()
         if self.homing.has_drifted():
             self.fail(faults.DRIFT)
             news = True

@@ -85,3 +85,10 @@ def test_it_does_not_track_by_the_first_samples_of_a_shaken_sensor():
     for _ in range(10):
         starts = day.happen("power_cut", None, 1).wait(0.5).axis.starts
         assert day.wait(1.2).axis.starts == starts
+
+
+def test_a_slip_in_a_calibration_is_not_lost_in_a_restart():
+    day = Day(drive={"feedback": "quadrature"}).until(12)
+    day.command("calibrate start")
+    day.happen("slip", 1, 300).wait(400).happen("power_cut", None, 1).wait(1.2)
+    assert day.status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.5)
