@@ -78,6 +78,9 @@ class Estimator:
         backwards = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1)) < 0
         least = enough if backwards else least if direction or least > sensor.hold else sensor.hold
         if not sensor.valid:
+            if was_valid and self.dead_reckoning:
+                # It says when it is dead, so until now it was right to show no movement.
+                self._reckon_from(sensor.count + sensor.lag)
             self.dead_reckoning = True
             if sensor.leapt:
                 self.widen(sensor.forget_leap())

@@ -92,3 +92,10 @@ def test_a_slip_in_a_calibration_is_not_lost_in_a_restart():
     day.command("calibrate start")
     day.happen("slip", 1, 300).wait(400).happen("power_cut", None, 1).wait(1.2)
     assert day.status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.5)
+
+
+def test_a_potentiometer_that_dies_after_a_jam_was_right_about_the_jam():
+    day = Day(drive={"feedback": "potentiometer", "current_sensor": False}).until(17.5).happen("jam", None, 400)
+    day.command("stow")
+    assert day.wait(401).angle_deg > 55
+    assert day.happen("feedback_lost").wait(600).angle_deg == pytest.approx(30, abs=3)
