@@ -87,7 +87,8 @@ class Estimator:
         elif not (was_valid and -least < change < least):
             news = -1 if was_valid and backwards else 1
             self._hear(news, direction or not was_valid)
-        elif not -enough < self._reckoned < enough:
+        elif not -enough < self.anchor + self._reckoned - sensor.lag - self._heard_at < enough:
+            # By the model, that is what it should have shown by now.
             self.dead_reckoning = True
         if self.dead_reckoning:
             self.position = self.anchor + self._reckoned
@@ -112,7 +113,7 @@ class Estimator:
             self.widen(abs(gap) + self._wander // 1000 + 1)
         if moving or self.dead_reckoning:
             self.position = sensor.count
-        self.anchor = self._heard_at = sensor.count
+        self.anchor, self._heard_at = sensor.count + sensor.lag, sensor.count
         self._reckoned = self._lost_at_an_end = self._wander = 0
         self.dead_reckoning = False
 
