@@ -194,8 +194,8 @@ class Estimator:
         if self.dead_reckoning:
             off = self._reckoned * _SPEED // 100
             places = [position, position - off, position + off + self._lost_at_an_end]
-            # The current outranks a count only while that stands still.
-            alive = abs(sensor.count - self._heard_at) >= sensor.resolution
+            # The current outranks a count only while that stands still. A reading in range is a sign of life too.
+            alive = abs(sensor.count - self._heard_at) >= sensor.resolution or (self._scale.absolute and sensor.valid)
             places += [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
             spare += self._wander // 1000
         else:

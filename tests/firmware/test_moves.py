@@ -99,3 +99,10 @@ def test_a_potentiometer_that_dies_after_a_jam_was_right_about_the_jam():
     day.command("stow")
     assert day.wait(401).angle_deg > 55
     assert day.happen("feedback_lost").wait(600).angle_deg == pytest.approx(30, abs=3)
+
+
+def test_a_reading_in_range_stays_within_the_uncertainty_whatever_the_current_says():
+    day = Day(drive={"motor": "relay", "feedback": "potentiometer"}, sensors={"battery": False}).until(17.5)
+    day.happen("weak_battery", 2.5).happen("battery", 19).happen("jam").command("stow")
+    status = day.wait(300).status
+    assert abs(status["angle_deg"] - day.angle_deg) <= status["axes"][0]["doubt_deg"]
