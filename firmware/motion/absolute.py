@@ -76,9 +76,7 @@ class Absolute:
             if self.settling:
                 self.settling -= 1
         else:
-            # One sample may be anything, until the next agrees with it.
-            self._start_from(sample, self._span)
-            self.settling = _SETTLING
+            self._begin(sample)
         self._last, self.count = sample, (self._mean + 8) >> 4
         lag = self.lag = (self._lag + 8) >> 4
         settled = -tenth <= lag <= tenth and self._miss <= tenth
@@ -87,6 +85,16 @@ class Absolute:
         else:
             self.due_ms = _SHAKEN_MS if self.noise > 10 * tenth else _IDLE_MS
         return 0
+
+    def recall(self, noise: int) -> None:
+        """From before a restart, as `count` is."""
+        self.noise, self._noise = noise, 16 * noise
+
+    def _begin(self, sample: int) -> None:
+        """One sample may be anything, until the next agrees with it. A stored mean is better than a shaken one."""
+        recalled = not self._taken and abs(sample - self.count) < 2 * self.noise
+        self._start_from(self.count if recalled else sample, self._span)
+        self._taken, self.settling = _SETTLING if recalled else 1, _SETTLING
 
     def _start_from(self, sample: int, miss: int) -> None:
         self.valid, self._mean, self._taken = True, 16 * sample, 1

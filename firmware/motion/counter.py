@@ -48,6 +48,9 @@ class Counter:
     def start_afresh(self) -> None:
         pass
 
+    def recall(self, noise: int) -> None:
+        pass
+
     def shift(self, counts: int) -> None:
         self.count += counts
 

@@ -226,6 +226,8 @@ class Estimator:
         }
         # As a rate, which still holds if the configured speed is put right.
         record["rate"] = scale.rate * self.speed // 1000 * (self.speed != 1000)
+        if self.sensor.noise:
+            record["noise"] = self.sensor.noise
         if self.dead_reckoning or self.unplaced():
             accounts = self.sensor.count - position, position - self.anchor, self._lost_at_an_end
             record["reckoning"] = accounts + (self._wander, self.dead_reckoning, self.unplaced())
@@ -241,6 +243,7 @@ class Estimator:
         self._start_from(position + reckoning[0])
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
         self._lost_at_an_end, self._wander, by_time, self.stray = reckoning[2:]
+        self.sensor.recall(record.get("noise", 0))
         self.learn(record.get("rate", 0) * scale.span, scale.rate * scale.span)
         self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:

@@ -106,3 +106,11 @@ def test_a_reading_in_range_stays_within_the_uncertainty_whatever_the_current_sa
     day.happen("weak_battery", 2.5).happen("battery", 19).happen("jam").command("stow")
     status = day.wait(300).status
     assert abs(status["angle_deg"] - day.angle_deg) <= status["axes"][0]["doubt_deg"]
+
+
+def test_a_restart_does_not_trade_a_shaken_sensors_mean_for_one_sample():
+    day = Day(drive={"feedback": "adxl345"}).until(17.5).happen("vibration", 0.06).wait(600)
+    day.command("move 50"), day.wait(60)
+    for _ in range(10):
+        assert day.happen("power_cut", None, 1).wait(1.05).status["angle_deg"] == pytest.approx(day.angle_deg, abs=2)
+        day.wait(20)
