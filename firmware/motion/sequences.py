@@ -122,11 +122,15 @@ def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
         # A switch stops it dead, where a load slows it to a crawl.
         crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
-        if abs(estimator.sensor.count - axis.switches.touched_at) <= axis.scale.counts_in(0.4, 6) and not crawled:
-            estimator.take_count(estimator.sensor.count)
-            axis.found(side, estimator.position)
-            return True
+        short, same = (axis.switches.touched_at - estimator.sensor.count) * side, axis.scale.counts_in(0.4, 6)
         axis.switches.tested()
+        if not crawled and short >= -same and outcome.sensed * side >= estimator.sensor.resolution:
+            estimator.take_count(estimator.sensor.count)
+            if short <= same:
+                axis.found(side, estimator.position)
+                return True
+            # It may have slipped past its switch before the first touch, which makes this one the first.
+            axis.switches.touch(side, estimator.position)
     elif outcome.why == why.ARRIVED:
         axis.switches.tested()
     return False

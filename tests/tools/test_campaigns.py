@@ -44,6 +44,7 @@ RARE = {
     "a battery that sags under a jam that nothing senses": 216452,
     "a snow stow in two legs, while the other hinge homes": 230981,
     "a switch that only the model has left": 230137,
+    "a jack that has slipped past its own switch, and then a gale": 235570,
 }
 
 
