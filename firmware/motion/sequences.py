@@ -79,13 +79,15 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
 
 
 def test_switch(axis: "Axis") -> "Test":
-    """True after a second touch, which a glitch on the cable or a switch stuck shut cannot give."""
+    """True after a second touch, which a glitch on the cable or a switch stuck shut cannot give.
+
+    It takes a third to overturn an estimate that puts that end elsewhere.
+    """
     estimator, switches, scale = axis.estimator, axis.switches, axis.scale
     side, wired = switches.touched, axis.drive["limits"] == "switches"
     least = 2 * EVIDENCE * estimator.sensor.resolution * (not (wired or axis.motor.senses_load))
-    freeing = scale.counts_near(scale.end(side), _FREEING_DEG)
     # Nothing shows that an actuator's own switch has opened, and it may have slipped as far as the hard stop.
-    step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG) if wired else freeing)
+    step = max(6, least, scale.counts_near(scale.end(side), _BACK_OFF_DEG if wired else _FREEING_DEG))
     if switches.crossing == CLOSED_BEHIND:
         # With a crossed motor, backing off would go deeper.
         yield axis.move(estimator.position + side * step, why.BY_SENSOR & ~why.AT_END, creep=True)
@@ -93,6 +95,16 @@ def test_switch(axis: "Axis") -> "Test":
             switches.tested(OPENED_AGAIN)
             return False
         switches.retraced()
+    for _ in range(1 if switches.could_be_at(side) else 2):
+        if not ((yield from _back_off(axis, side, step)) and (yield from _touch_again(axis, side, step))):
+            return False
+    axis.found(side, axis.outcome.at if axis.outcome.why == why.AT_END else estimator.position)
+    return True
+
+
+def _back_off(axis: "Axis", side: int, step: int) -> "Test":
+    estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
+    freeing = axis.scale.counts_near(axis.scale.end(side), _FREEING_DEG)
     while switches.acting & switch_of(side) or not (
         wired or (switches.touched_at - estimator.position) * side > step // 2
     ):
@@ -108,29 +120,27 @@ def test_switch(axis: "Axis") -> "Test":
                 switches.tested()
             axis.fail(faults.LIMIT_STUCK if wired else faults.STALL)
             return False
-    return (yield from _touch_again(axis, side, switches.touched_at + side * 2 * step))
+    return True
 
 
-def _touch_again(axis: "Axis", side: int, target: int) -> "Test":
-    estimator, wired = axis.estimator, axis.drive["limits"] == "switches"
+def _touch_again(axis: "Axis", side: int, step: int) -> "Test":
+    estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
+    target = switches.touched_at + side * 2 * step
     outcome = yield axis.move(target, creep=wired)
     while outcome.why & why.UNFINISHED and (target - estimator.position) * side > 0:
         outcome = yield axis.move(target, creep=wired)
     if outcome.why == why.AT_END:
-        axis.found(side, outcome.at)
         return True
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
         # A switch stops it dead, where a load slows it to a crawl.
         crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
-        short, same = (axis.switches.touched_at - estimator.sensor.count) * side, axis.scale.counts_in(0.4, 6)
-        axis.switches.tested()
+        short, same = (switches.touched_at - estimator.sensor.count) * side, axis.scale.counts_in(0.4, 6)
+        switches.tested()
         if not crawled and short >= -same and outcome.sensed * side >= estimator.sensor.resolution:
             estimator.take_count(estimator.sensor.count)
-            if short <= same:
-                axis.found(side, estimator.position)
-                return True
-            # It may have slipped past its switch before the first touch, which makes this one the first.
-            axis.switches.touch(side, estimator.position)
+            switches.touch(side, estimator.position)
+            # Stopping short, it may have slipped past its switch before the first touch. This one is then the first.
+            return short <= same
     elif outcome.why == why.ARRIVED:
-        axis.switches.tested()
+        switches.tested()
     return False
