@@ -113,9 +113,11 @@ class Homing:
     def goes_by_an_end(self, stow: int) -> bool:
         estimator, side = self._estimator, self._side_of(stow)
         if not estimator.dead_reckoning:
-            # Pulses at rest may be a slip. An end that is as good as the stow settles that without leaving it.
-            slipped = estimator.unplaced() > 2 * self._drift and side != self._avoided
-            return slipped and self._usable(side) and self._is_beside_an_end(stow, _AT_END_DEG)
+            # Pulses at rest may be a slip, which an end beside the stow would settle. If they are chatter and its
+            # switch is dead, that leads out to the hard stop, so the slip must be one that would be worse.
+            slipped = estimator.unplaced() > max(self._drift, _ROUGH_DEG * self._scale.per_deg)
+            usable = side != self._avoided and self._usable(side)
+            return slipped and usable and self._is_beside_an_end(stow, _AT_END_DEG)
         if self._visited_for == stow or not self._usable(side):
             return False
         if self.knowledge() >= recovery.ROUGH:

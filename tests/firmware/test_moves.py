@@ -62,7 +62,7 @@ def test_pulses_at_a_stow_beside_an_end_are_checked_against_it(kind, value):
     day = Day(mount={"kind": "dual_axis"}).until(12).happen("wind", 20).wait(600)
     day.simulation.schedule(event(MIDNIGHT_S + day.plant.now_ms / 1000, kind, value, None, "tilt_drive"))
     starts = day.axis.starts
-    assert max(abs(day.wait(60).angle_deg) for _ in range(240)) < (6 if kind == "slip" else 2.5)
+    assert max(abs(day.wait(60).angle_deg) for _ in range(240)) < (10 if kind == "slip" else 2.5)
     assert day.violations == set() and day.axis.starts - starts < (200 if kind == "slip" else 20)
 
 
