@@ -10,6 +10,8 @@ from host_sim.plant.gearing import Gearing
 # An owner knows a drive's speed to this share. Only what lies beyond it is counted here.
 KNOWN_SPEED = 0.05
 _RETURN_STARTS = 4
+# An actuator's own switch shows by cutting the current, which is falling anyway in the last moments of a move.
+_RAMP_S = 0.5
 
 
 class Unsensed:
@@ -27,7 +29,7 @@ class Unsensed:
         self._earlier = self._uncounted = self._total = 0.0
         # What the motor was asked for against a jam, since the last pulse. It counts once the counter is dead too.
         self.unheard = 0.0
-        self._run = 0.0
+        self._run = self._pushed_s = 0.0
         self._touched_in = -_RETURN_STARTS
         self.placed = False
         # Counts the times that it has been driven onto an end.
@@ -81,8 +83,9 @@ class Unsensed:
         """The board has asked for this signed share of the rated voltage, as far as it can tell, in this start."""
         train, feedback, way = self._train, self._feedback, 1 if effort > 0 else -1
         at_end = train.switches() == (HIGH_LIMIT if way > 0 else LOW_LIMIT)
-        plain = self.senses_load or self._told["limits"] == "switches"
-        shown = plain or (at_end and true_per_s > 0 and self._touches_again(start))
+        self._pushed_s = (self._pushed_s + seconds) * at_end
+        plain = (self.senses_load and self._pushed_s > _RAMP_S) or self._told["limits"] == "switches"
+        shown = plain or (at_end and true_per_s > 0 and not self.senses_load and self._touches_again(start))
         if feedback.lost or feedback.timed:
             expected_per_s = self._expected_per_s(abs(effort), way)
             self._run = (self._run if self._run * way > 0 else 0) + way * expected_per_s * seconds
