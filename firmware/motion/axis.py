@@ -88,7 +88,9 @@ class Axis:
             stride = max(scale.counts_near(estimator.position, stride_deg), scale.rate >> 5)
             self._stride = stride if abs(ahead) > stride + stride // 4 else NEVER
             spare = min(abs(ahead), self._stride) // 2
-            ahead, spare = spare if ahead > 0 else -spare, spare + scale.counts_in(0.12)
+            # A loop that hangs leaves the motor on for a second. One such is allowed for, however many cuts follow.
+            run_on = scale.counts_in(0.12) + (scale.rate >> 4) * (not estimator.uncertainty)
+            ahead, spare = spare if ahead > 0 else -spare, spare + run_on
         record = estimator.record(ahead, spare)
         record.update(self.homing.record())
         record["made_for"], record["stride_mdeg"] = self.signature, round(1000 * _STRIDE_DEG)
