@@ -1,4 +1,7 @@
-"""The actions of the recovery table. Each yields a Move, and is sent its Outcome. A fault ends all but a probe."""
+"""The actions of the recovery table. Each yields a Move, and is sent its Outcome. A fault ends all but a probe.
+
+An end holds a reckoned position back, so a loop that waits on the position also counts the way that it has driven.
+"""
 
 from firmware import faults
 from firmware.motion import move as why
@@ -105,30 +108,34 @@ def test_switch(axis: "Axis") -> "Test":
 def _back_off(axis: "Axis", side: int, step: int) -> "Test":
     estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
     freeing = axis.scale.counts_near(axis.scale.end(side), _FREEING_DEG)
-    while switches.acting & switch_of(side) or not (
-        wired or (switches.touched_at - estimator.position) * side > step // 2
-    ):
-        left = freeing - (switches.touched_at - estimator.position) * side
+    reckoned = 0
+    while True:
+        gone = max((switches.touched_at - estimator.position) * side, reckoned)
+        if not switches.acting & switch_of(side) and (wired or gone > step // 2):
+            return True
+        left = freeing - gone
         if wired and left <= 0:
             switches.distrust(switches.stuck | switch_of(side))
             switches.tested()
             return False
         outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
+        reckoned += outcome.reckoned * estimator.dead_reckoning
         if outcome.why == why.AT_END or (estimator.dead_reckoning and not (wired or axis.motor.senses_load)):
             # Neither way moves it: a stuck switch, a fuse, a jam or a dead sensor. Or else this is the other end.
             if wired or outcome.why != why.AT_END:
                 switches.tested()
             axis.fail(faults.LIMIT_STUCK if wired else faults.STALL)
             return False
-    return True
 
 
 def _touch_again(axis: "Axis", side: int, step: int) -> "Test":
     estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
     target = switches.touched_at + side * 2 * step
+    left = (target - estimator.position) * side
     outcome = yield axis.move(target, creep=wired)
     while outcome.why & why.UNFINISHED and (target - estimator.position) * side > 0:
-        outcome = yield axis.move(target, creep=wired)
+        left -= outcome.reckoned * estimator.dead_reckoning
+        outcome = yield axis.move(target, furthest=max(0, left), creep=wired)
     if outcome.why == why.AT_END:
         return True
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):

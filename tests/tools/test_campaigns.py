@@ -64,7 +64,7 @@ def test_more_faults_with_fixed_steps(seed):
 
 @pytest.mark.campaign
 @pytest.mark.parametrize(
-    "seed", [307, 1077, 60174, 60805, 70910, 80444, 120362, 300042, 310024, 362445, 362942, 373046, 370345]
+    "seed", [307, 1077, 60174, 60805, 70910, 80444, 120362, 300042, 310024, 362445, 362942, 373046, 370345, 379122]
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
     assert campaign.run_trial(seed).failures == []
