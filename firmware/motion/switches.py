@@ -56,7 +56,7 @@ class Switches:
 
     def measure_afresh(self) -> None:
         """The sensor is heard again. It may be only the model that has left a switch meanwhile."""
-        self.distrust(0)
+        self.distrust(self.stuck & self._far_off())
         self.touched_at = self._estimator.position
 
     def tested(self, crossing: int = 0) -> None:
