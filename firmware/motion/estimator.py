@@ -224,8 +224,8 @@ class Estimator:
             "angle_mdeg": round(1000 * degrees(scale.angle(position))),
             "doubt_mdeg": int(1000.0 * uncertainty / scale.per_deg) + (uncertainty > 0),
         }
-        # As a rate, which still holds if the configured speed is put right.
-        record["rate"] = scale.rate * self.speed // 1000 * (self.speed != 1000)
+        # In thousandths of a count in 16 s, which still holds if the configured speed is put right.
+        record["rate"] = scale.rate * self.speed * (self.speed != 1000)
         if self.sensor.noise:
             record["noise"] = self.sensor.noise
         if self.dead_reckoning or self.unplaced():
@@ -244,7 +244,8 @@ class Estimator:
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
         self._lost_at_an_end, self._wander, by_time, self.stray = reckoning[2:]
         self.sensor.recall(record.get("noise", 0))
-        self.learn(record.get("rate", 0) * scale.span, scale.rate * scale.span)
+        speed = record.get("rate", 0) // scale.rate
+        self.speed = speed if abs(speed - 1000) <= 10 * _LEARNABLE else 1000
         self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg

@@ -114,3 +114,15 @@ def test_a_restart_does_not_trade_a_shaken_sensors_mean_for_one_sample():
     for _ in range(10):
         assert day.happen("power_cut", None, 1).wait(1.05).status["angle_deg"] == pytest.approx(day.angle_deg, abs=2)
         day.wait(20)
+
+
+def test_restarts_do_not_wear_the_measured_speed_away():
+    drive = {"kind": "linear", "counts_per_mm": 2}
+    day = Day(built=as_built(tracker(drive=drive), {"drive": {"speed_mm_s": 2.2}}), drive=drive).until(16)
+    day.command("move 20"), day.wait(200)
+    speeds = set()
+    for _ in range(5):
+        speeds.add(day.target.bench.controller.axes[0].estimator.speed)
+        day.target.bench.controller.save_position()
+        day.happen("power_cut", None, 1).wait(2)
+    assert len(speeds) == 1 and speeds.pop() == pytest.approx(1000 * 2.2 / 2.5, rel=0.04)
