@@ -23,6 +23,7 @@ _SPEED = const(8)
 _WANDER = const(5)
 # Percent by which a move may be off the configured speed and still be learnt from. Beyond that, something held it.
 _LEARNABLE = const(25)
+_NOT_HELD = (0, 0)
 
 
 class Estimator:
@@ -47,8 +48,10 @@ class Estimator:
 
     def _reckon_from(self, counts: int) -> None:
         self.position = self.anchor = counts
-        # The model's travel from there, what an end has taken from a faster drive, and thousandths of wander.
-        self._reckoned = self._lost_at_an_end = self._wander = 0
+        # The model's travel from there, and thousandths of wander.
+        self._reckoned = self._wander = 0
+        # How the ends have moved the accounts of the slowest drive and the fastest, beside the model's.
+        self._held_back = _NOT_HELD
 
     def reckon(self, rate: int, elapsed_ms: int, direction: int, vagueness: int) -> int:
         """The model has run at so many counts in 16 s, give or take so many thousandths. Returns how far."""
@@ -109,12 +112,13 @@ class Estimator:
             if self._senses_load and news > 0:
                 # The current said that it was turning, so the model was right and the count has missed that.
                 sensor.shift(gap)
-                gap = abs(self._reckoned) * _SPEED // 100 + abs(self._lost_at_an_end)
+                gap = abs(self._reckoned) * _SPEED // 100 + max(abs(self._held_back[0]), abs(self._held_back[1]))
             self.widen(abs(gap) + self._wander // 1000 + 1)
         if moving or self.dead_reckoning:
             self.position = sensor.count
         self.anchor, self._heard_at = sensor.count + sensor.lag, sensor.count
-        self._reckoned = self._lost_at_an_end = self._wander = 0
+        self._reckoned = self._wander = 0
+        self._held_back = _NOT_HELD
         self.dead_reckoning = False
 
     def _within_ends(self, counts: int) -> int:
@@ -157,13 +161,19 @@ class Estimator:
         """After a move. An end stops the panel, though the model runs on."""
         scale, sensor = self._scale, self.sensor
         if self.dead_reckoning:
-            self.position = self._within_ends(self.position)
-            self._reckoned = self.position - self.anchor
-            fastest = self.position + self._reckoned * _SPEED // 100 + self._lost_at_an_end
-            self._lost_at_an_end += self._within_ends(fastest) - fastest
+            slowest, fastest = map(self._within_ends, self._accounts())
+            position = self.position = self._within_ends(self.position)
+            self._reckoned = position - self.anchor
+            off = self._reckoned * _SPEED // 100
+            self._held_back = slowest - position + off, fastest - position - off
         elif scale.absolute and abs(self.position - target) <= 2 * sensor.resolution:
             # The difference is noise or rocking, and chasing it is how a motor hunts.
             self.position = target
+
+    def _accounts(self) -> "list[int]":
+        """Where the slowest drive would be, and the fastest."""
+        off = self._reckoned * _SPEED // 100
+        return [self.position - off + self._held_back[0], self.position + off + self._held_back[1]]
 
     def take_count(self, counts: int) -> None:
         """The count is right after all."""
@@ -192,8 +202,8 @@ class Estimator:
         sensor, position = self.sensor, self.position
         spare = self.uncertainty + self.unplaced() + self._scale.accuracy + sensor.error()
         if self.dead_reckoning:
-            off = self._reckoned * _SPEED // 100
-            places = [position, position - off, position + off + self._lost_at_an_end]
+            places = self._accounts()
+            places.append(position)
             # The current outranks a count only while that stands still. A reading in range is a sign of life too.
             alive = abs(sensor.count - self._heard_at) >= sensor.resolution or (self._scale.absolute and sensor.valid)
             places += [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
@@ -229,8 +239,8 @@ class Estimator:
         if self.sensor.noise:
             record["noise"] = self.sensor.noise
         if self.dead_reckoning or self.unplaced():
-            accounts = self.sensor.count - position, position - self.anchor, self._lost_at_an_end
-            record["reckoning"] = accounts + (self._wander, self.dead_reckoning, self.unplaced())
+            accounts = self.sensor.count - position, position - self.anchor, self._held_back[1], self._wander
+            record["reckoning"] = accounts + (self.dead_reckoning, self.unplaced(), self._held_back[0])
         return record
 
     def restore(self, record: dict, stale_deg: float) -> None:
@@ -242,7 +252,8 @@ class Estimator:
         reckoning = record.get("reckoning") or (0, side and position - scale.end(side), 0, 30 * way, 0, 0)
         self._start_from(position + reckoning[0])
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
-        self._lost_at_an_end, self._wander, by_time, self.stray = reckoning[2:]
+        self._wander, by_time, self.stray = reckoning[3:6]
+        self._held_back = sum(reckoning[6:]), reckoning[2]
         self.sensor.recall(record.get("noise", 0))
         speed = record.get("rate", 0) // scale.rate
         self.speed = speed if abs(speed - 1000) <= 10 * _LEARNABLE else 1000

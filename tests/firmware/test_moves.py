@@ -1,7 +1,11 @@
 """What every move does, whatever it is for."""
 
+import random
+
 import pytest
 
+from firmware.motion.estimator import Estimator
+from firmware.motion.scale import Scale
 from host_sim.plant.built import as_built
 from host_sim.plant.scenario import event
 from tests.support import MIDNIGHT_S, Day, tracker
@@ -126,3 +130,18 @@ def test_restarts_do_not_wear_the_measured_speed_away():
         day.target.bench.controller.save_position()
         day.happen("power_cut", None, 1).wait(2)
     assert len(speeds) == 1 and speeds.pop() == pytest.approx(1000 * 2.2 / 2.5, rel=0.04)
+
+
+@pytest.mark.parametrize("speed", [0.93, 1.07])
+def test_a_reckoning_that_the_ends_have_held_back_stays_within_its_bounds(speed):
+    settings, chance = tracker(drive=ACTUATOR | {"limits": "builtin", "feedback": "none"}), random.Random(0)
+    scale = Scale(settings["drive"], -60, 60, {})
+    for _ in range(50):
+        estimator, true = Estimator(scale, False), 0.0
+        estimator.place(0)
+        for _ in range(8):
+            way, counts = chance.choice((-1, 1)), chance.randrange(scale.span * 12 // 10)
+            estimator.reckon(16000, counts, way, 0), estimator.read(-1, way), estimator.settle(0)
+            true = min(max(true + way * counts * speed, 0), scale.span)
+            low, high = estimator.bounds()
+            assert low <= true <= high
