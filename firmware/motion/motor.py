@@ -11,6 +11,8 @@ _MOST_CREEP = const(540)
 # Thousandths of its speed that a wind of 25 m/s takes, on average: it slows one way much, and hardly helps the other.
 _WIND = const(22)
 _MOST_WIND = const(60)
+# Against it, a wind takes up to so many times that.
+_HEAD_WIND = const(6)
 _WEAKEST_SUPPLY = const(600)
 # Above the current sensor's zero and its noise.
 _OPEN_CIRCUIT_MA = const(80)
@@ -72,7 +74,12 @@ class Motor:
         """Thousandths of its speed with no load. A stepper's duty is its speed, whatever the supply or the load."""
         if self.kind == "stepper":
             return self.power
-        pace = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - self.wind_load
+        load = wind = self.wind_load
+        if wind and self.senses_load:
+            # The current says whether the wind is behind it or against it, within what such a wind can do.
+            load = self.current_ma * 500 // self.limit_ma - FRICTION
+            load = -wind if load < -wind else load if load < _HEAD_WIND * wind else _HEAD_WIND * wind
+        pace = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - load
         return pace if pace > 0 else 0
 
     def creep_duty(self, boost: int) -> int:

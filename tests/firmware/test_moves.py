@@ -145,3 +145,11 @@ def test_a_reckoning_that_the_ends_have_held_back_stays_within_its_bounds(speed)
             true = min(max(true + way * counts * speed, 0), scale.span)
             low, high = estimator.bounds()
             assert low <= true <= high
+
+
+@pytest.mark.parametrize("hour", [7.5, 8.4], ids=["against it", "behind it"])
+def test_the_current_says_which_way_a_gale_loads_a_drive_with_no_sensor(hour):
+    drive = {"kind": "linear", "limits": "builtin", "feedback": "none", "motor": "relay"}
+    day = Day(drive=drive, stow={"wind_side": "fixed"}).until(hour)
+    assert day.angle_deg < -40
+    assert day.happen("wind", 30).wait(400).angle_deg == pytest.approx(30, abs=2.5)
