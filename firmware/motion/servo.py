@@ -64,7 +64,8 @@ class Servo:
         self._why, self._settle_ms = why.BROKEN_OFF, max(200, 64000 // rate)
         # The sensor's mean lags, so it proves a movement only since the moment whose estimate it has now passed.
         self._mark, self._marked_ms, self._seen_ms = estimator.sensor.count + estimator.sensor.lag, 0, 0
-        self._ran_ms = self._stuck_ms = self._over_ms = self._boost = self._reckoned = self._peak_ma = 0
+        self._ran_ms = self._stuck_ms = self._held_ms = self._over_ms = 0
+        self._boost = self._reckoned = self._peak_ma = 0
 
     def stop(self, reason: int = why.BROKEN_OFF) -> None:
         """Ramp down."""
@@ -148,9 +149,11 @@ class Servo:
             # A load that has needed more than a creep will need it again.
             self._boost += _BOOST if 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and self._hesitates() else 0
             self._stuck_ms = 0
+        # Noise can pass for a movement, so a current that says "held" is not overruled for long.
+        self._held_ms = self._held_ms + elapsed_ms if load == HELD else 0
         if stops & why.HEARD and news > 0:
             self.stop(why.HEARD)
-        elif stops & why.UNSEEN and self._is_unseen():
+        elif self._held_ms > BURST_MS or (stops & why.UNSEEN and self._is_unseen()):
             self.stop(why.UNSEEN)
         if self._switches.acting:
             if self._meets_a_switch():

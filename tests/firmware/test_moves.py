@@ -153,3 +153,11 @@ def test_the_current_says_which_way_a_gale_loads_a_drive_with_no_sensor(hour):
     day = Day(drive=drive, stow={"wind_side": "fixed"}).until(hour)
     assert day.angle_deg < -40
     assert day.happen("wind", 30).wait(400).angle_deg == pytest.approx(30, abs=2.5)
+
+
+def test_noise_that_passes_for_a_movement_does_not_keep_a_held_motor_on():
+    day = Day(drive={"feedback": "potentiometer"}).until(12).happen("weak_battery", 2.5).happen("jam")
+    day.command("stow")
+    for _ in range(4):
+        day.wait(4).axis.train.output += 0.45 * day.axis.train.per_deg * (1 if day.axis.duty > 0 else -1)
+    assert day.axis.all_stalled_s > 8 and day.violations - {"overconfident"} == set()
