@@ -30,8 +30,8 @@ class Absolute:
         self.count = self.lag = self._spoilt = self.settling = 0
         # How far it has leapt since a move last bore it out. That may be a slip, or its wiring.
         self.leapt = 0
-        # How far the last few samples were from the mean, beyond what noise explains.
-        self._miss = 0
+        # How far the last few samples were from the mean, beyond what noise explains. At first, how far one may be.
+        self._miss = COUNTS_MASK
         # Near the top of the changes from one sample to the next, which a leap or a slow slip hardly adds to.
         self.noise = 0
         # In sixteenths of a count. The bias is the mean of the signed misses, in which noise cancels and a slip stays.
@@ -86,14 +86,15 @@ class Absolute:
             self.due_ms = _SHAKEN_MS if self.noise > 10 * tenth else _IDLE_MS
         return 0
 
-    def recall(self, noise: int) -> None:
-        """From before a restart, as `count` is."""
-        self.noise, self._noise = noise, 16 * noise
+    def recall(self, noise: int, within: int) -> None:
+        """From before a restart, as `count` is, which was right to `within`."""
+        self.noise, self._noise, self._miss = noise, 16 * noise, within
 
     def _begin(self, sample: int) -> None:
-        """One sample may be anything, until the next agrees with it. A stored mean is better than a shaken one."""
+        """One sample may be anything, until the next agrees with it. A stored mean is better than a single sample."""
         recalled = not self._taken and abs(sample - self.count) < 2 * self.noise
-        self._start_from(self.count if recalled else sample, self._span)
+        within = COUNTS_MASK if self._taken else self._miss * (not recalled)
+        self._start_from(max(self.count - within, min(sample, self.count + within)), self._span)
         self._taken, self.settling = _SETTLING if recalled else 1, _SETTLING
 
     def _start_from(self, sample: int, miss: int) -> None:

@@ -48,7 +48,7 @@ class Counter:
     def start_afresh(self) -> None:
         pass
 
-    def recall(self, noise: int) -> None:
+    def recall(self, noise: int, within: int) -> None:
         pass
 
     def shift(self, counts: int) -> None:

@@ -244,7 +244,7 @@ class Estimator:
         return record
 
     def restore(self, record: dict, stale_deg: float) -> None:
-        """An absolute sensor's first good reading replaces this."""
+        """An absolute sensor's first good readings replace this."""
         scale = self._scale
         position = scale.counts(radians(record["angle_mdeg"] / 1000))
         # Format 2 first had only the last end of a timed drive, and its way since.
@@ -254,10 +254,10 @@ class Estimator:
         self.position, self.anchor, self._reckoned = position, position - reckoning[1], reckoning[1]
         self._wander, by_time, self.stray = reckoning[3:6]
         self._held_back = sum(reckoning[6:]), reckoning[2]
-        self.sensor.recall(record.get("noise", 0))
         speed = record.get("rate", 0) // scale.rate
         self.speed = speed if abs(speed - 1000) <= 10 * _LEARNABLE else 1000
         self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg
             self.uncertainty = min(scale.counts_in(uncertainty_deg, uncertainty_deg > 0), scale.span - 1)
+        self.sensor.recall(record.get("noise", 0), 4 * scale.span if by_time else self.uncertainty)

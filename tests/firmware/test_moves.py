@@ -161,3 +161,13 @@ def test_noise_that_passes_for_a_movement_does_not_keep_a_held_motor_on():
     for _ in range(4):
         day.wait(4).axis.train.output += 0.45 * day.axis.train.per_deg * (1 if day.axis.duty > 0 else -1)
     assert day.axis.all_stalled_s > 8 and day.violations - {"overconfident"} == set()
+
+
+def test_one_wrong_sample_after_a_restart_does_not_replace_the_stored_position():
+    day = Day(drive={"feedback": "adxl345"}).until(17.5)
+    day.command("move 50"), day.wait(120).happen("power_cut", None, 1).wait(0.5)
+    sensor = day.axis.feedback.accelerometer
+    sensor.angle_deg = lambda true_deg, *_: true_deg - 14
+    assert day.wait(0.55).status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.3)
+    # A panel that was moved in the cut reads the same, but goes on doing so.
+    assert day.wait(0.6).status["angle_deg"] == pytest.approx(day.angle_deg - 14, abs=0.5)
