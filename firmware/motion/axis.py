@@ -155,7 +155,7 @@ class Axis:
         if self.estimator.dead_reckoning and not self.scale.timed:
             # So the motor turns, and it is the sensor that has failed.
             self.health.fail(faults.FEEDBACK_LOST, self._now_s)
-        self.homing.found(self.scale.end(side) - at, self._goal_counts)
+        self.homing.found(self.scale.end(side) - at, self._goal_counts, self._now_s)
         self.estimator.found(side, at)
         self.switches.tested()
         self.proven = self.proven or self.drive["limits"] == "switches"
@@ -163,7 +163,7 @@ class Axis:
     def run_out(self, side: int) -> None:
         """It has gone further than this side's switch could be, and none has acted."""
         if self.estimator.dead_reckoning and not self.motor.senses_load:
-            self.homing.found(0, self._goal_counts)
+            self.homing.found(0, self._goal_counts, self._now_s)
             self.estimator.assume_end(side)
         else:
             # Either the switch is dead or the panel has slipped. The count is still the best guide to a stow.
@@ -181,7 +181,7 @@ class Axis:
             self._review_move(target, self.outcome)
         if calibrating:
             return news or self.needs_storing()
-        if self.homing.has_drifted():
+        if self.homing.has_drifted(now_s):
             self.fail(faults.DRIFT)
             news = True
         if self.estimator.dead_reckoning:

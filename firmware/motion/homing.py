@@ -19,6 +19,8 @@ _NEAR_STOW_DEG = const(10)
 # An end this near to a stow is as good as the stow.
 _AT_END_DEG = 2.6
 _DRIFT_DEG = 1.5
+# A trip to an end costs light, so one that was for nothing is not made again this soon.
+_AFTER_CHATTER_S = const(7200)
 
 
 class Homing:
@@ -26,7 +28,7 @@ class Homing:
         self._drive, self._scale, self._estimator, self._switches = drive, scale, estimator, switches
         # How much the sensor may move at rest before that is a drift, and what it had when it last was.
         self._drift, self._drifted = scale.counts_in(_DRIFT_DEG), 0
-        self._due = False
+        self._due, self._chatter_until_s = False, 0
         # Today, the day of the last end, and the side on which it last failed to find one.
         self._day = self._homed_day = self._avoided = 0
         self._restarted = False
@@ -64,22 +66,22 @@ class Homing:
         low, high = self._estimator.bounds()
         return 3 * (high - low) > 2 * self._scale.span
 
-    def has_drifted(self) -> bool:
+    def has_drifted(self, now_s: int) -> bool:
         """Summed over moves, since tracking would otherwise make up for a slow slip and hide it."""
         estimator = self._estimator
-        if abs(estimator.stray - self._drifted) <= self._drift + estimator.sensor.noise:
+        moved = abs(estimator.stray - self._drifted)
+        if moved <= self._drift + estimator.sensor.noise or now_s < self._chatter_until_s:
             return False
         self._drifted, self._due = estimator.stray, self._due or not self._scale.signed
         return True
 
-    def found(self, error: int, goal: int) -> None:
+    def found(self, error: int, goal: int, now_s: int) -> None:
         scale = self._scale
         if abs(error) > scale.accuracy:
             self._drift = scale.counts_in(_DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
-            # Those pulses were chatter, so it will take more of them to send the panel home again: the more, the
-            # longer the way. The night's check comes much sooner.
-            self._drift = min(max(4 * self._drift, scale.span // 16), scale.span)
+            # Those pulses were chatter, so it will take more of them to send the panel home again by day.
+            self._drift, self._chatter_until_s = min(4 * self._drift, scale.span), now_s + _AFTER_CHATTER_S
         self._due = self._restarted = False
         self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 

@@ -171,3 +171,13 @@ def test_one_wrong_sample_after_a_restart_does_not_replace_the_stored_position()
     assert day.wait(0.55).status["angle_deg"] == pytest.approx(day.angle_deg, abs=0.3)
     # A panel that was moved in the cut reads the same, but goes on doing so.
     assert day.wait(0.6).status["angle_deg"] == pytest.approx(day.angle_deg - 14, abs=0.5)
+
+
+def test_a_false_alarm_from_chatter_is_not_followed_by_another_within_two_hours():
+    day = Day().until(10).happen("chatter", 20, 4 * 3600)
+    ends, trips_min = day.axis.unsensed.ends, []
+    for minute in range(240):
+        if day.wait(60).axis.unsensed.ends != ends:
+            ends = day.wait(60).axis.unsensed.ends
+            trips_min.append(minute)
+    assert len(trips_min) == 2 and trips_min[1] - trips_min[0] > 118
