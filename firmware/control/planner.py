@@ -26,6 +26,9 @@ _LEAD_S = const(3)
 _LEAP = radians(20)
 _AT_LIMIT = radians(0.15)
 _DAWN_SPARE_S = const(300)
+# A step is priced for an angle that crosses its window. One that lingers this far from the middle is worth another.
+_LINGERING = radians(1.5)
+_LINGERING_S = const(2400)
 
 
 class Planner:
@@ -46,6 +49,8 @@ class Planner:
         self._start = [0.0] * (3 * len(axes))
         self._end = [0.0] * (3 * len(axes))
         self._start_s = self._today = 0
+        # When each axis last stepped, or was near the middle of its window.
+        self._fresh_s = [0] * len(axes)
         self._ahead_s = round(240 * settings["site"]["longitude"])
         tropical = settings["mount"]["kind"] == "dual_axis" and abs(settings["site"]["latitude"]) < 24
         self._noon = load("firmware.control.noon").Noon(settings) if tropical else None
@@ -161,8 +166,12 @@ class Planner:
         high += min(0.0, high_rate) * _LEAD_S
         drift = end[index] - start[index]
         if angle < low or angle > high:
-            self.due_s = min(self.due_s, now_s + _LEAD_S)
+            self.due_s, self._fresh_s[axis] = min(self.due_s, now_s + _LEAD_S), now_s
             return (low + high) / 2 if drift * (high - angle) <= 0 or low > high else high if drift > 0 else low
+        if -_LINGERING < angle - (low + high) / 2 < _LINGERING:
+            self._fresh_s[axis] = now_s
+        elif self._pricing and now_s - self._fresh_s[axis] > _LINGERING_S:
+            return (low + high) / 2
         for room, closing in ((angle - low, low_rate), (high - angle, -high_rate)):
             if room < closing * _PERIOD_S:
                 self.due_s = min(self.due_s, now_s + int(room / closing) + 1)

@@ -69,3 +69,9 @@ def test_under_passing_clouds_it_gains_as_much_on_far_less_energy_than_fixed_ste
     )
     assert priced["motor_energy_wh"] < 0.75 * fixed["motor_energy_wh"]
     assert priced["poa_kwh_m2"] > 0.999 * fixed["poa_kwh_m2"]
+
+
+def test_a_hinge_whose_best_angle_hardly_moves_does_not_linger_at_the_edge_of_its_step():
+    outcome = clear_day(tracker(mount={"kind": "tip_tilt", "outer": "tilt"}), datetime.date(2026, 3, 10))
+    off = (np.abs(outcome.true_deg - outcome.ideal_deg) > 2) & (outcome.reference_w_m2 > 200)
+    assert not np.lib.stride_tricks.sliding_window_view(off, 60, axis=1).all(axis=2).any()
