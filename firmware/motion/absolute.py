@@ -72,7 +72,7 @@ class Absolute:
             return 0
         self._spoilt = 0
         if self.valid:
-            self._smooth(sample, abs(sample - self._last - reckoned))
+            self._smooth(sample, sample - self._last - reckoned)
             if self.settling:
                 self.settling -= 1
         else:
@@ -105,11 +105,13 @@ class Absolute:
     def _smooth(self, sample: int, change: int) -> None:
         noise, tenth = self.noise, self._tenth
         bias, samples = self._bias, self._taken
-        miss = 16 * sample - self._mean - self._lag
+        change, miss = change if change > 0 else -change, 16 * sample - self._mean - self._lag
         off, gate = (miss if miss > 0 else -miss) >> 4, 2 * noise + 10 * tenth
-        if self._miss or off > 2 * noise or not -5 * noise <= bias <= 5 * noise:
-            unexplained = max(off - 2 * noise, (abs(bias) >> 4) - noise // 3) - tenth
-            self._miss = max(min(self._miss * 7 >> 3, 100 * tenth), unexplained)
+        # Noise explains twice its own size in one sample, and a third of it in the bias. An older miss fades.
+        leap, slip = off - 2 * noise, ((bias if bias > 0 else -bias) >> 4) - noise // 3
+        unexplained, older = (leap if leap > slip else slip) - tenth, self._miss * 7 >> 3
+        older = older if older < 100 * tenth else 100 * tenth
+        self._miss = unexplained if unexplained > older else older
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
             self._bias = bias + ((miss - bias + 4) >> 3)
@@ -120,10 +122,9 @@ class Absolute:
         elif self._far == _AGREEING:
             self.leapt += sample - self.count
             self._start_from(sample, min(off, 100 * tenth))
-            samples = 1
         rise = 16 * (change if change < gate else gate) - self._noise
         self._noise += rise >> 2 if rise > 0 else rise >> 5
         noise = self.noise = self._noise >> 4
         # What is left of the noise in the mean.
-        left = (noise >> 3) + noise // (2 * samples)
+        left = (noise >> 3) + noise // (2 * self._taken)
         self.resolution, self.hold = 3 * tenth + left, 10 * tenth + left

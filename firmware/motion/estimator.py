@@ -66,27 +66,19 @@ class Estimator:
     def read(self, raw: int, direction: int) -> int:
         """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
         sensor, step, self._step = self.sensor, self._step, 0
-        was_valid, before = sensor.valid and not sensor.settling, 0 if direction else sensor.count + sensor.lag
+        was_valid = sensor.valid and not sensor.settling
         self._reckoned += step
-        left_out = sensor.read(raw, direction, step)
-        if not direction:
-            self.stray += left_out
-            # A slip at rest is no evidence about the next move.
-            slip = 0 if self.dead_reckoning else sensor.count + sensor.lag - before
-            self._heard_at += slip
-            self.anchor += slip
+        if direction:
+            sensor.read(raw, direction, step)
+        else:
+            self._read_at_rest(raw, step)
         news, change, least = 0, sensor.count - self._heard_at, sensor.resolution
         enough = EVIDENCE * least
         # At rest, a sensor that lags is still telling of the last move.
         backwards = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1)) < 0
         least = enough if backwards else least if direction or least > sensor.hold else sensor.hold
         if not sensor.valid:
-            if was_valid and self.dead_reckoning:
-                # It says when it is dead, so until now it was right to show no movement.
-                self._reckon_from(sensor.count + sensor.lag)
-            self.dead_reckoning = True
-            if sensor.leapt:
-                self.widen(sensor.forget_leap())
+            self._do_without(was_valid)
         elif not (was_valid and -least < change < least):
             news = -1 if was_valid and backwards else 1
             self._hear(news, direction or not was_valid)
@@ -103,6 +95,23 @@ class Estimator:
             self.stray += change
         return news
 
+    def _read_at_rest(self, raw: int, step: int) -> None:
+        sensor, before = self.sensor, self.sensor.count + self.sensor.lag
+        self.stray += sensor.read(raw, 0, step)
+        # A slip at rest is no evidence about the next move.
+        slip = 0 if self.dead_reckoning else sensor.count + sensor.lag - before
+        self._heard_at += slip
+        self.anchor += slip
+
+    def _do_without(self, was_valid: bool) -> None:
+        sensor = self.sensor
+        if was_valid and self.dead_reckoning:
+            # It says when it is dead, so until now it was right to show no movement.
+            self._reckon_from(sensor.count + sensor.lag)
+        self.dead_reckoning = True
+        if sensor.leapt:
+            self.widen(sensor.forget_leap())
+
     def _hear(self, news: int, moving: int) -> None:
         sensor = self.sensor
         if self._scale.absolute:
@@ -114,9 +123,10 @@ class Estimator:
                 sensor.shift(gap)
                 gap = abs(self._reckoned) * _SPEED // 100 + max(abs(self._held_back[0]), abs(self._held_back[1]))
             self.widen(abs(gap) + self._wander // 1000 + 1)
+        count = self._heard_at = sensor.count
         if moving or self.dead_reckoning:
-            self.position = sensor.count
-        self.anchor, self._heard_at = sensor.count + sensor.lag, sensor.count
+            self.position = count
+        self.anchor = count + sensor.lag
         self._reckoned = self._wander = 0
         self._held_back = _NOT_HELD
         self.dead_reckoning = False

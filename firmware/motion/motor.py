@@ -43,8 +43,9 @@ class Motor:
     def feel(self, supply: int, wind_cm_s: int) -> None:
         """`supply` is in thousandths of the rated voltage, and zero where it is not measured."""
         if self.kind != "stepper":
-            wind_m_s = max(0, wind_cm_s) // 100
-            self._supply, self.wind_load = supply, min(_MOST_WIND, _WIND * wind_m_s * wind_m_s // 625)
+            wind_m_s = wind_cm_s // 100 if wind_cm_s > 0 else 0
+            load = _WIND * wind_m_s * wind_m_s // 625
+            self._supply, self.wind_load = supply, load if load < _MOST_WIND else _MOST_WIND
 
     def measure(self, elapsed_ms: int, current_ma: int) -> None:
         power = self.power

@@ -217,8 +217,10 @@ class Servo:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
         due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power
-        due_ms = min(due_ms, left_ms, _CRUISE_MS, estimator.sensor.due_ms)
-        return due_ms if due_ms > _SOONEST_MS else _SOONEST_MS
+        sensor_ms = estimator.sensor.due_ms
+        due_ms = due_ms if due_ms < left_ms else left_ms
+        due_ms = due_ms if due_ms < sensor_ms else sensor_ms
+        return _SOONEST_MS if due_ms < _SOONEST_MS else due_ms if due_ms < _CRUISE_MS else _CRUISE_MS
 
     def _coast(self, elapsed_ms: int, raw: int) -> int:
         """Until the count has stood for a while. One that never does, as behind a welded relay, is given up."""
