@@ -54,13 +54,12 @@ def state_name(controller: "Controller") -> str:
 
 def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None, float | None]":
     """An axis's believed angle, its target and the uncertainty of the first. Each is None where there is none."""
-    axis, target = controller.axes[index], controller.target(index)
-    known = axis.estimator.known()
-    return (
-        round(degrees(axis.estimator.angle()), 2) if known else None,
-        None if target is None else round(degrees(target), 2),
-        round(axis.estimator.uncertainty_deg(), 1) if known else None,
-    )
+    estimator, target = controller.axes[index].estimator, controller.target(index)
+    target_deg = None if target is None else round(degrees(target), 2)
+    if not estimator.known():
+        return None, target_deg, None
+    angle = estimator.angle()
+    return round(degrees(angle), 2), target_deg, round(estimator.uncertainty_deg(angle), 1)
 
 
 def is_trusted(axis: "Axis") -> bool:

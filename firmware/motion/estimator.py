@@ -211,23 +211,23 @@ class Estimator:
         """The lowest and the highest count at which it may be."""
         sensor, position = self.sensor, self.position
         spare = self.uncertainty + self.unplaced() + self._scale.accuracy + sensor.error()
-        if self.dead_reckoning:
-            places = self._accounts()
-            places.append(position)
-            # The current outranks a count only while that stands still. A reading in range is a sign of life too.
-            alive = abs(sensor.count - self._heard_at) >= sensor.resolution or (self._scale.absolute and sensor.valid)
-            places += [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
-            spare += self._wander // 1000
-        else:
-            places = [position, sensor.count + sensor.lag]
+        if not self.dead_reckoning:
+            sensed = sensor.count + sensor.lag
+            return (position - spare, sensed + spare) if position < sensed else (sensed - spare, position + spare)
+        # The current outranks a count only while that stands still. A reading in range is a sign of life too.
+        alive = abs(sensor.count - self._heard_at) >= sensor.resolution or (self._scale.absolute and sensor.valid)
+        places = (
+            self._accounts() + [position] + [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
+        )
+        spare += self._wander // 1000
         return min(places) - spare, max(places) + spare
 
     def angle(self) -> float:
         return self._scale.angle(self._within_ends(self.position) if self.dead_reckoning else self.position)
 
-    def uncertainty_deg(self) -> float:
+    def uncertainty_deg(self, here: float) -> float:
+        """About `here`, which is its angle."""
         scale, (low, high) = self._scale, self.bounds()
-        here = self.angle()
         if not scale.absolute or self.dead_reckoning:
             low, high = max(low, scale.low_counts - scale.overrun), min(high, scale.high_counts + scale.overrun)
         return degrees(max(here - scale.angle(low), scale.angle(high) - here))
