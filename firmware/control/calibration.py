@@ -168,7 +168,7 @@ class Calibration:
         if self._working and not axis.next_move:
             self._end_step()
         if self._pending:
-            self._take_calibration(self._pending)
+            self._take_calibration(self._pending, now_s)
         if over or not self._begun:
             axis.interrupt()
             axis.switches.tested()
@@ -184,14 +184,14 @@ class Calibration:
             self.error = advice.described(fault)[0]["advice"]
         axis.clear()
 
-    def _take_calibration(self, calibration: dict) -> None:
+    def _take_calibration(self, calibration: dict, now_s: int) -> None:
         """A whole one takes the count over. A direction that was wrong leaves no position to keep."""
         axis, counts = self._axis, self._count()
         self._memory.save_calibration(axis.name, calibration)
         axis.rescale(calibration)
         if self._done:
             axis.estimator.place(counts)
-            axis.homing.found(0, 0)
+            axis.homing.found(0, 0, now_s)
         self._pending = None
 
     def start_move(self) -> bool:
