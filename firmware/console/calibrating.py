@@ -1,9 +1,9 @@
 """The console's `calibrate`. It is loaded when it is first typed, which on most boards is never again."""
 
-from firmware.console.commands import CALIBRATE_STEPS, number
+from firmware.console.commands import number
 from firmware.control import states
 from firmware.control.status import state_name
-from firmware.loader import load
+from firmware.loader import borrow, load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def calibrate(controller: "Controller", step: str, *words: str) -> "str | None":
     elif step in ("cancel", "halt"):
         getattr(calibration, step)()
     else:
-        raise ValueError("usage: calibrate " + CALIBRATE_STEPS)
+        raise ValueError("usage: " + borrow("firmware.console.replies").usage("calibrate"))
     return None
 
 

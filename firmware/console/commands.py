@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 # `ok` to one of these means that it is stored.
 _ORDERS = ("stow", "resume", "move", "stop", "lock", "unlock", "adjust", "albedo")
 _REPLIES = "firmware.console.replies"
-CALIBRATE_STEPS = (
-    "start [tilt_drive] | jog|creep DEG | reverse motor|feedback | seek low|high | halt | mark low|high DEG"
-    " | save|cancel"
-)
 
 
 def execute(controller: "Controller", line: str) -> str:
@@ -29,9 +25,9 @@ def execute(controller: "Controller", line: str) -> str:
     command = _COMMANDS.get(words[0]) if words else None
     if not command:
         return "error: unknown command; type help"
-    action, least, most, arguments = command
+    action, least, most = command
     if not least <= len(words) - 1 <= most:
-        return "error: usage: %s %s" % (words[0], arguments)
+        return "error: usage: " + borrow(_REPLIES).usage(words[0])
     try:
         reply = action(controller, *words[1:]) or "ok"
     except ValueError as error:
@@ -62,22 +58,22 @@ def _time(controller: "Controller", text: str) -> None:
     controller.log("time set")
 
 
-# The action, the least and most words after the command, and what they are.
+# The action, and the least and most words after the command. `replies` says what they are.
 _COMMANDS: dict = {
-    "help": (lambda _: borrow(_REPLIES).help_text(_COMMANDS), 0, 0, ""),
-    "status": (_status, 0, 1, "[json]"),
-    "log": (lambda c: borrow(_REPLIES).log_text(c), 0, 0, ""),
-    "stow": (lambda c, *reason: c.orders.stow(*reason), 0, 1, "[hail|flood|snow|cleaning]"),
-    "resume": (lambda c, *reason: c.orders.resume(*reason), 0, 1, "[REASON]"),
-    "move": (lambda c, *words: c.orders.move([number(word) for word in words]), 1, 2, "DEG [TILT_DEG]"),
-    "stop": (lambda c: c.orders.hold(states.EMERGENCY_STOP), 0, 0, ""),
-    "lock": (lambda c: c.orders.hold(states.LOCKED_OUT), 0, 0, ""),
-    "unlock": (lambda c: c.orders.release(), 0, 0, ""),
-    "clear": (lambda c: c.clear(), 0, 0, ""),
-    "time": (_time, 1, 1, "YYYY-MM-DDTHH:MM:SSZ"),
-    "ghi": (lambda c, word: c.planner.daylight.feed(round(number(word, 0, 2000))), 1, 1, "W_M2"),
-    "wind": (lambda c, word: c.hazards.wind.feed(round(100 * number(word, 0, 150))), 1, 1, "M_S"),
-    "albedo": (lambda c, word: c.set_albedo(number(word, 0, 1)), 1, 1, "SHARE"),
-    "adjust": (lambda c, word: c.adjust(number(word)), 1, 1, "TILT_DEG|HEIGHT_MM"),
-    "calibrate": (lambda *words: load("firmware.console.calibrating").calibrate(*words), 1, 3, CALIBRATE_STEPS),
+    "help": (lambda _: borrow(_REPLIES).help_text(_COMMANDS), 0, 0),
+    "status": (_status, 0, 1),
+    "log": (lambda c: borrow(_REPLIES).log_text(c), 0, 0),
+    "stow": (lambda c, *reason: c.orders.stow(*reason), 0, 1),
+    "resume": (lambda c, *reason: c.orders.resume(*reason), 0, 1),
+    "move": (lambda c, *words: c.orders.move([number(word) for word in words]), 1, 2),
+    "stop": (lambda c: c.orders.hold(states.EMERGENCY_STOP), 0, 0),
+    "lock": (lambda c: c.orders.hold(states.LOCKED_OUT), 0, 0),
+    "unlock": (lambda c: c.orders.release(), 0, 0),
+    "clear": (lambda c: c.clear(), 0, 0),
+    "time": (_time, 1, 1),
+    "ghi": (lambda c, word: c.planner.daylight.feed(round(number(word, 0, 2000))), 1, 1),
+    "wind": (lambda c, word: c.hazards.wind.feed(round(100 * number(word, 0, 150))), 1, 1),
+    "albedo": (lambda c, word: c.set_albedo(number(word, 0, 1)), 1, 1),
+    "adjust": (lambda c, word: c.adjust(number(word)), 1, 1),
+    "calibrate": (lambda *words: load("firmware.console.calibrating").calibrate(*words), 1, 3),
 }

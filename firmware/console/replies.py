@@ -6,9 +6,27 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.control.controller import Controller
 
+_ARGUMENTS = {
+    "status": "[json]",
+    "stow": "[hail|flood|snow|cleaning]",
+    "resume": "[REASON]",
+    "move": "DEG [TILT_DEG]",
+    "time": "YYYY-MM-DDTHH:MM:SSZ",
+    "ghi": "W_M2",
+    "wind": "M_S",
+    "albedo": "SHARE",
+    "adjust": "TILT_DEG|HEIGHT_MM",
+    "calibrate": "start [tilt_drive] | jog|creep DEG | reverse motor|feedback | seek low|high | halt"
+    " | mark low|high DEG | save|cancel",
+}
+
+
+def usage(command: str) -> str:
+    return (command + " " + _ARGUMENTS.get(command, "")).strip()
+
 
 def help_text(commands: dict) -> str:
-    return "\n".join([("%s %s" % (name, commands[name][3])).strip() for name in sorted(commands)] + ["ok"])
+    return "\n".join([usage(name) for name in sorted(commands)] + ["ok"])
 
 
 def status_text(controller: "Controller", report: dict) -> str:
