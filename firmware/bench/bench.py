@@ -117,7 +117,7 @@ class Bench:
 
         The angles come only when asked for, or when the state has changed.
         """
-        controller = self._running()
+        controller = self.controller or self._running()
         if len(readings) != COUNTS + PER_AXIS * len(controller.axes):
             raise ValueError("wrong number of readings")
         before = controller.state

@@ -40,7 +40,7 @@ class Battery:
         under = self.plausible and (mv < self._low_mv or (low.active and self._flat))
         if not low.active:
             self._low_at_rest = under and (still or self._low_at_rest)
-            low.off_s = self._usual_s if self._low_at_rest else max(self._usual_s, _CHARGING_S)
+            low.off_s = self._usual_s if self._low_at_rest or self._usual_s > _CHARGING_S else _CHARGING_S
         low.update(under, now_s)
         low.on_s = _LOW_S
 

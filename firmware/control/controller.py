@@ -118,12 +118,13 @@ class Controller:
         still = True
         at = COUNTS
         for axis in self.axes:
-            if axis.servo.phase:
+            servo = axis.servo
+            if servo.phase:
                 axis.motor.feel(self.hazards.battery.share, self.hazards.wind.cm_s)
-            due_ms = axis.servo.tick(elapsed_ms, readings[at], readings[at + 1], readings[at + 2])
+            due_ms = servo.tick(elapsed_ms, readings[at], readings[at + 1], readings[at + 2])
             if due_ms < wait_ms:
                 wait_ms = due_ms
-            still = still and not axis.servo.phase
+            still = still and not servo.phase
             at += PER_AXIS
         self.still = still
         conditions = self._sense(readings)

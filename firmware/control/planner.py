@@ -162,8 +162,10 @@ class Planner:
         low = start[index + 1] + low_rate * (now_s - self._start_s)
         high = start[index + 2] + high_rate * (now_s - self._start_s)
         # Only the edges that are closing in are looked ahead to.
-        low += max(0.0, low_rate) * _LEAD_S
-        high += min(0.0, high_rate) * _LEAD_S
+        if low_rate > 0:
+            low += low_rate * _LEAD_S
+        if high_rate < 0:
+            high += high_rate * _LEAD_S
         drift = end[index] - start[index]
         if angle < low or angle > high:
             self.due_s, self._fresh_s[axis] = min(self.due_s, now_s + _LEAD_S), now_s

@@ -9,6 +9,7 @@ s² = f² + 2 P ω / g.
 from math import asin, cos, degrees, radians, sin, sqrt
 
 from shared_math import sky, sun
+from shared_math.angles import clamp
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -61,7 +62,7 @@ class Pricing:
             step = min(sqrt(free * free + 2 * spend / slope), (3 * spend / curve) ** (1 / 3))
         else:
             step = (1.5 * spend / curve) ** (1 / 3) + self._travel_w_m2 / curve
-        return max(_SHORTEST, min(step, radians(LONGEST_STEP_DEG)))
+        return clamp(step, _SHORTEST, radians(LONGEST_STEP_DEG))
 
     def _noon_up(self) -> float:
         place, latitude = self._aiming.sun, self._latitude
@@ -81,9 +82,10 @@ class Pricing:
 
     def _light(self, axis: int, turn: float) -> float:
         aiming, normal = self._aiming, self._normal
-        angle = aiming.angles[3 * axis]
-        aiming.angles[3 * axis] = angle + turn
-        aiming.mount.normal(aiming.geometry, aiming.angles, normal)
-        aiming.angles[3 * axis] = angle
-        facing = normal[0] * aiming.sun[0] + normal[1] * aiming.sun[1] + normal[2] * aiming.sun[2]
+        angles, place, index = aiming.angles, aiming.sun, 3 * axis
+        angle = angles[index]
+        angles[index] = angle + turn
+        aiming.mount.normal(aiming.geometry, angles, normal)
+        angles[index] = angle
+        facing = normal[0] * place[0] + normal[1] * place[1] + normal[2] * place[2]
         return self._beam_w_m2 * facing + self._level_w_m2 * normal[2]

@@ -55,11 +55,11 @@ def state_name(controller: "Controller") -> str:
 def angles_deg(controller: "Controller", index: int) -> "tuple[float | None, float | None, float | None]":
     """An axis's believed angle, its target and the uncertainty of the first. Each is None where there is none."""
     estimator, target = controller.axes[index].estimator, controller.target(index)
-    target_deg = None if target is None else round(degrees(target), 2)
+    target_deg = None if target is None else round(100 * degrees(target)) / 100
     if not estimator.known():
         return None, target_deg, None
     angle = estimator.angle()
-    return round(degrees(angle), 2), target_deg, round(estimator.uncertainty_deg(angle), 1)
+    return round(100 * degrees(angle)) / 100, target_deg, round(10 * estimator.uncertainty_deg(angle)) / 10
 
 
 def is_trusted(axis: "Axis") -> bool:

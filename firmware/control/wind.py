@@ -104,8 +104,8 @@ class Wind:
             measured_cm_s = NO_READING
             unheard = self._expects_feed and self._fed_cm_s < 0
         # A fed value can raise the wind, but never lower it.
-        self.cm_s = max(measured_cm_s, self._fed_cm_s)
-        cm_s = self._stow_cm_s if acts else self.cm_s
+        cm_s = self.cm_s = measured_cm_s if measured_cm_s > self._fed_cm_s else self._fed_cm_s
+        cm_s = self._stow_cm_s if acts else cm_s
         if self.gale.active:
             self._hold_stow(unheard or cm_s >= self._release_cm_s, self._has_cups and measured_cm_s <= 0, now_s)
         else:

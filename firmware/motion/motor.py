@@ -65,10 +65,12 @@ class Motor:
 
     def _learn_zero(self, current_ma: int) -> None:
         # More than this is no offset: the motor is running by itself.
-        current_ma = min(current_ma, self.limit_ma >> 2)
+        most_ma = self.limit_ma >> 2
+        current_ma = current_ma if current_ma < most_ma else most_ma
         zero_ma = current_ma if self.zero_ma < 0 else self.zero_ma
         self.zero_ma = (3 * zero_ma + current_ma + 2) >> 2
-        noise_ma = min(abs(current_ma - zero_ma), self.limit_ma >> 5)
+        noise_ma = abs(current_ma - zero_ma)
+        noise_ma = noise_ma if noise_ma < most_ma >> 3 else most_ma >> 3
         self.open_ma += (_OPEN_CIRCUIT_MA + 2 * noise_ma - self.open_ma + 4) >> 3
 
     def pace(self) -> int:
