@@ -14,7 +14,7 @@ from host_sim.judge.wind import WindWatch
 from host_sim.plant.plant import Plant
 from host_sim.reference import Scene
 
-_HOLDS = frozenset(("lock", "stop"))
+_HOLDS, _WIND = frozenset(("lock", "stop")), frozenset(("wind",))
 # Events that leave a sound controller no reason to stop tracking.
 _HARMLESS = frozenset(("wind", "cloud", "battery", "battery_sensor_lost", "chatter", "vibration", "loop_hang"))
 
@@ -67,7 +67,8 @@ class Judge:
         battery.look(now_s, elapsed_s)
         orders.look(now_s, self._misled.timeless)
         possible = orders.standing | orders.unsure
-        possible.update(("wind",) * wind.possible, ("battery",) * battery.possible)
+        if wind.possible or battery.possible:
+            possible.update(("wind",) * wind.possible, ("battery",) * battery.possible)
         self._watch_motors(now_s, elapsed_s, possible)
         self.alert = bool(possible or wind.needed or battery.needed)
         self._away_deg = 0.0
@@ -82,9 +83,9 @@ class Judge:
         locked, safety = not _HOLDS.isdisjoint(self._orders.standing), not rules.SAFETY.isdisjoint(possible)
         # A sensor or a calm that only might be at fault is no true cause.
         self._caused = bool(
-            possible - {"wind"}
+            not possible <= _WIND
             or self._wind.caused
-            or plant.active.keys() - _HARMLESS
+            or not _HARMLESS.issuperset(plant.active)
             or misled.timeless
             or self._misinformed
             or any(misled.crossed)
@@ -143,17 +144,17 @@ class Judge:
             self._plant.verdict.excuse(self._limit, elapsed_s)
 
     def check_beliefs(self, beliefs: Sequence[Sequence[float | None]]) -> None:
-        """For each axis, the angle and the uncertainty that the controller reports. They count only against it."""
-        for motor, belief, crossed in zip(self._motors, beliefs, self._misled.crossed, strict=True):
-            if not (crossed or self._misinformed):
-                motor.check_belief(*belief)
+        """For each axis, the angle, target and uncertainty that the controller reports. They count only against it."""
+        for index, (believed_deg, _, uncertainty_deg) in enumerate(beliefs):
+            if not (self._misled.crossed[index] or self._misinformed):
+                self._motors[index].check_belief(believed_deg, uncertainty_deg)
 
     def note_minute(self) -> None:
         """Call after `look`, on the minute."""
         row = [self._caused, self._looked_s - self._cause_s]
         for motor in self._motors:
             row += (motor.promise().tolerance_deg + motor.axis.unsensed.spread_deg(), motor.axis.train.angle_deg())
-        self._minutes.extend(row)
+        self._minutes.fromlist(row)
 
     def forget_minutes(self) -> None:
         """The next review begins with the next minute."""

@@ -62,4 +62,4 @@ class Orders:
         self._pressed = down
 
     def by_hand(self, now_s: float) -> bool:
-        return any(now_s < until_s for until_s in self._by_hand_until_s.values())
+        return bool(self._by_hand_until_s) and now_s < max(self._by_hand_until_s.values())

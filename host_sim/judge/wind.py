@@ -61,7 +61,8 @@ class WindWatch:
 
     def look(self, now_s: float) -> None:
         plant = self._plant
-        gust_m_s, reading_m_s = plant.wind.gust_m_s(plant.second), plant.wind.reading_m_s(plant.second)
+        second = plant.second
+        gust_m_s, reading_m_s = plant.wind.gust_m_s(second), plant.wind.reading_m_s(second)
         breeze = _LIGHT_M_S <= reading_m_s < self._release_m_s > gust_m_s and not plant.active
         if not (breeze and self._breeze):
             self._weigh(now_s, gust_m_s, reading_m_s)

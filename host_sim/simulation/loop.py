@@ -245,7 +245,7 @@ class Simulation:
         plant, lag_ms = self.plant, 1000 * self.target.lag_s
         stale = lag_ms and (plant.now_ms - self._switched_ms < lag_ms or any(axis.duty for axis in plant.axes))
         if self.judge and not stale:
-            self.judge.check_beliefs([(believed_deg, uncertainty_deg) for believed_deg, _, uncertainty_deg in view])
+            self.judge.check_beliefs(view)
 
     def _go_dark(self, new_minute: bool) -> None:
         plant = self.plant
