@@ -41,7 +41,7 @@ class DriveTrain:
 
         # The motor's side of the play, and the panel's.
         self.shaft = self.output = gearing.travel(angle_deg)
-        self._angle_at, self._angle_deg = math.nan, 0.0
+        self._angle_at = self._angle_deg = self._shape_at = self._shape = math.nan
         self.speed = 0.0
         # Signed share of the rated voltage at the motor.
         self.effort = 0.0
@@ -65,8 +65,10 @@ class DriveTrain:
         return self._angle_deg
 
     def feel_wind(self, wind_m_s: float, towards_low: bool) -> None:
-        shape = 0.6 + 0.4 * abs(math.sin(math.radians(self.angle_deg())))
-        self.wind_load = _WIND_LOAD * (wind_m_s / 25) ** 2 * shape * (1 if towards_low else -1)
+        if self.output != self._shape_at:
+            self._shape_at, self._shape = self.output, 0.6 + 0.4 * abs(math.sin(math.radians(self.angle_deg())))
+        load = _WIND_LOAD * (wind_m_s / 25) ** 2 * self._shape
+        self.wind_load = load if towards_low else -load
 
     def load(self, way: float) -> float:
         """The torque that resists turning this way, as a share of the motor's at stall."""

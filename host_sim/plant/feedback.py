@@ -66,7 +66,8 @@ class Feedback:
         train = self._train
         counts = self._counter & COUNTS_MASK if self.counted else 0 if self.timed else self._absolute(now_s)
         limits = train.switches() & ~self.dead_limits | self.stuck_limits if self._wired_limits else 0
-        return counts, limits, int(self._ammeter.read(1000 * train.current_a)) if self._has_current else NO_READING
+        current_ma = math.floor(self._ammeter.read(1000.0 * train.current_a)) if self._has_current else NO_READING
+        return counts, limits, current_ma
 
     def working_switches(self) -> int:
         """The ends that the board can tell it has reached."""

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable, Sequence
+from math import floor
 
 from firmware import signals
 from firmware.signals import HIGH_LIMIT, LOW_LIMIT, NO_READING
@@ -67,6 +68,7 @@ class Plant:
         self.tick_origin_ms = self._minute_ms = 0
         self._felt_s = -1
         self.active: dict[str, Event] = {}
+        self._volts_wired: bool = self._sensors["battery"]
         self._readings = signals.blank_readings(len(self.axes))
         self.buttons: frozenset[str] = frozenset()
         self.switches = 0
@@ -92,6 +94,7 @@ class Plant:
         active = self.active = {event.kind: event for event in events}
         self.powered = "power_cut" not in active
         self.awake = self.powered and "loop_hang" not in active
+        self._volts_wired = self._sensors["battery"] and "battery_sensor_lost" not in active
         self.battery.open_v = self._value("battery", self.battery.rated_v)
         self.battery.ohms = self._value("weak_battery", self._sound_ohms)
         self.buttons = frozenset(str(event.value) for event in events if event.kind == "button")
@@ -163,7 +166,7 @@ class Plant:
             for axis in self.axes:
                 axis.feedback.wind_m_s = wind_m_s
                 # It veers every few hours, so that both senses of load are met.
-                axis.train.feel_wind(wind_m_s, self.now_ms // 10_000_000 % 2 == 0)
+                axis.train.feel_wind(wind_m_s, self._felt_s // 10_000 % 2 == 0)
             self._readings[signals.WIND_CM_S] = self._wind_reading(second)
 
     def _wind_reading(self, second: int) -> int:
@@ -180,19 +183,19 @@ class Plant:
 
     def readings(self) -> list[int]:
         readings, now_ms = self._readings, self.now_ms
-        if self._felt_s != now_ms // 1000:
+        now_s = now_ms // 1000
+        if self._felt_s != now_s:
             self.feel_wind()
         readings[signals.TICKS_MS] = (now_ms - self.tick_origin_ms) & signals.TICKS_MASK
         readings[signals.SWITCHES] = self.switches
         if self.clock_error_s is None or "clock_lost" in self.active:
             readings[signals.SECOND] = NO_READING
         else:
-            clock_s = self.start_s - EPOCH_2000_S + now_ms // 1000 + self.clock_error_s
-            readings[signals.DAY], readings[signals.SECOND] = divmod(clock_s, 86400)
+            clock_s = self.start_s - EPOCH_2000_S + now_s + self.clock_error_s
+            readings[signals.DAY], readings[signals.SECOND] = clock_s // 86400, clock_s % 86400
         if self._told["battery"]:
-            wired = self._sensors["battery"] and "battery_sensor_lost" not in self.active
-            self.battery.seen_v = self.terminal_v()
-            readings[signals.BATTERY_MV] = int(self._voltmeter.read(1000 * self.battery.seen_v)) if wired else 0
+            volts = self.battery.seen_v = self.terminal_v()
+            readings[signals.BATTERY_MV] = floor(self._voltmeter.read(1000.0 * volts)) if self._volts_wired else 0
         at = signals.COUNTS
         for axis in self.axes:
             readings[at], readings[at + 1], readings[at + 2] = axis.feedback.readings(now_ms / 1000)

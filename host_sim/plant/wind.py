@@ -7,11 +7,12 @@ crosses a level that matters to someone.
 import functools
 import random
 from bisect import bisect
+from math import floor
 from typing import Any
 
 from host_sim.config import Settings
 from host_sim.config.operation import CUPS
-from host_sim.plant.cups import after_a_second
+from host_sim.plant.cups import speeds_m_s
 from host_sim.plant.gusts import Gusts
 
 # A gust, and a reading, is the mean of three seconds.
@@ -29,6 +30,14 @@ def _step_m_s(sensors: dict[str, Any]) -> float:
     return sensors["wind_m_s_per_hz"] / 2 / _WINDOW_S
 
 
+def _leaves(speeds: list[float], low: float, high: float) -> bool:
+    # Twice as fast as `any`, or as `min` and `max`, and it runs each minute.
+    for speed in speeds:  # noqa: SIM110
+        if speed <= low or speed >= high:
+            return True
+    return False
+
+
 class Wind:
     def __init__(self, told: Settings, built: Settings, chance: random.Random, seed: int) -> None:
         self._gusts = Gusts(seed)
@@ -44,6 +53,7 @@ class Wind:
         self._reading_levels = sorted(strong | {0.01, light_m_s}) if self._has_cups else []
         gain = self._told_edge_m_s / self._edge_m_s
         self._quiet_m_s = ((light_m_s + 0.3) / min(1, gain), 0.95 * min(strong) / max(1, gain))
+        self._counted_m_s = functools.cache(lambda edges: int(100 * edges * self._told_edge_m_s + 0.5) / 100)
         self._band_of_edges = functools.cache(lambda edges: bisect(self._reading_levels, self._counted_m_s(edges)))
         self._weather: list[float] = []
         # For the three seconds before this minute and its own sixty: the air, the rotor, and what reaches the board.
@@ -72,29 +82,23 @@ class Wind:
     def _work_out(self, second: int, air: list[float], rotor: list[float], heard: list[float]) -> None:
         coming = self._weather[second:] if self._steady_m_s is None else [self._steady_m_s] * (60 - second)
         air = self._air = air + coming
-        least, most = min(air), max(air)
         low, high = self._quiet_m_s
         self.crossings = []
-        if low < least and most < high and low < min(heard) and max(heard) < high and not (self._cut or self._iced):
+        if not (self._cut or self._iced or _leaves(heard, low, high) or _leaves(air, low, high)):
             # Far from every level, the rotor's lag of a second or so changes nothing.
             self._rotor, self._heard = rotor + coming, heard + coming
             return
-        settled = least == most and rotor[-1] == rotor[-3] == self._spin(rotor[-1], most)
-        speed_m_s, starting_m_s = rotor[-1], self._starting_m_s
-        for wind_m_s in [0.0] * len(coming) if self._iced else coming:
-            speed_m_s = speed_m_s if settled else after_a_second(speed_m_s, wind_m_s, starting_m_s)
-            rotor.append(speed_m_s)
-        self._rotor = rotor
+        most, last_m_s = max(air), rotor[-1]
+        settled = air.count(most) == len(air) and last_m_s == rotor[-3] == self._spin(last_m_s, [most])[0]
+        rotor = self._rotor = rotor + ([last_m_s] * len(coming) if settled else self._spin(last_m_s, coming))
         self._heard = heard + ([0.0] * len(coming) if self._cut else rotor[len(heard) :])
         last = min(60, second + _WINDOW_S + 1) if settled else 60
         bands = self._bands(second, last, most)
         self.crossings = [second + at for at in range(len(bands) - 1, 0, -1) if bands[at] != bands[at - 1]]
 
-    def _spin(self, speed_m_s: float, wind_m_s: float) -> float:
-        if self._iced:
-            # Ice builds up slowly, so the cups run down as they would in a calm.
-            return after_a_second(speed_m_s, 0, self._starting_m_s)
-        return after_a_second(speed_m_s, wind_m_s, self._starting_m_s)
+    def _spin(self, speed_m_s: float, winds_m_s: list[float]) -> list[float]:
+        # Ice builds up slowly, so the cups run down as they would in a calm.
+        return speeds_m_s(speed_m_s, [0.0] * len(winds_m_s) if self._iced else winds_m_s, self._starting_m_s)
 
     def _bands(self, first: int, last: int, most_m_s: float) -> list[int]:
         """For each second, a number that changes when the gust or the reading crosses a level."""
@@ -103,7 +107,7 @@ class Wind:
             # Light air, where only the reading can cross a level.
             heard, edge_m_s, band = self._heard, self._edge_m_s, self._band_of_edges
             threes = zip(heard[first:last], heard[first + 1 :], heard[first + 2 :], strict=False)
-            return [band(int((one + two + three) / _WINDOW_S / edge_m_s + 0.5)) for one, two, three in threes]
+            return [band(floor((one + two + three) / _WINDOW_S / edge_m_s + 0.5)) for one, two, three in threes]
         return [
             bisect(gust_levels, self.gust_m_s(at)) + 16 * bisect(reading_levels, self.reading_m_s(at))
             for at in range(first, last)
@@ -131,8 +135,5 @@ class Wind:
         if not self._has_cups:
             return 0.0 if self._cut or self._iced else int(100 * self.gust_m_s(second) + 0.5) / 100
         heard = self._heard
-        edges = int((heard[second] + heard[second + 1] + heard[second + 2]) / _WINDOW_S / self._edge_m_s + 0.5)
+        edges = floor((heard[second] + heard[second + 1] + heard[second + 2]) / _WINDOW_S / self._edge_m_s + 0.5)
         return self._counted_m_s(edges)
-
-    def _counted_m_s(self, edges: int) -> float:
-        return int(100 * edges * self._told_edge_m_s + 0.5) / 100

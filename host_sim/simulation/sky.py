@@ -46,7 +46,6 @@ def endless_sky(settings: Settings, weather: Weather, start_s: int, events: Sequ
 
 
 def sky_of(scene: Scene) -> Sky:
-    wind_m_s = np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist()
-    ghi, last = scene.ghi.tolist(), len(wind_m_s) - 1
+    minutes = list(zip(scene.ghi.tolist(), np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist(), strict=True))
     # The instant that ends the run begins a minute that the weather need not cover.
-    return lambda minute: (ghi[min(minute, last)], wind_m_s[min(minute, last)])
+    return lambda minute: minutes[minute if minute < len(minutes) else -1]

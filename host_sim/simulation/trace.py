@@ -30,17 +30,17 @@ class Trace:
         self.faults: list[dict[str, str]] = []
 
     def add(self, plant: Plant, state: str, view: Sequence[Sequence[float | None]], on_minute: bool) -> None:
-        row = [plant.start_s + plant.now_ms / 1000, on_minute, plant.wind_m_s, 0.0]
+        row, uncertainties = [plant.start_s + plant.now_ms / 1000, on_minute, plant.wind_m_s, 0.0], []
         for index, axis in enumerate(plant.axes):
-            believed_deg, target_deg, _ = view[index]
+            believed_deg, target_deg, uncertainty_deg = view[index]
+            uncertainties.append(math.nan if uncertainty_deg is None else uncertainty_deg)
             row[3] += axis.on_s
             row += (
                 math.nan if target_deg is None else target_deg,
                 axis.train.angle_deg(),
                 math.nan if believed_deg is None else believed_deg,
             )
-        row += [math.nan if angles[2] is None else angles[2] for angles in view]
-        self._rows.extend(row)
+        self._rows.fromlist(row + uncertainties)
         self.states.append(state)
 
     def add_faults(self, plant: Plant, codes: int) -> None:

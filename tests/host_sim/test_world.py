@@ -10,7 +10,7 @@ from scipy import integrate, signal
 
 from firmware import signals
 from host_sim.plant.built import as_built
-from host_sim.plant.cups import after_a_second
+from host_sim.plant.cups import speeds_m_s
 from host_sim.plant.gusts import Gusts
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import event
@@ -48,7 +48,7 @@ def test_gusts_are_seeded_and_a_calm_has_none():
 @pytest.mark.parametrize(("speed", "wind"), [(0, 25), (25, 0), (8, 2), (0.6, 0.2), (0, 0.4), (0, 0.6), (3, 0.4714)])
 def test_the_cups_follow_their_differential_equation(speed, wind):
     solved = integrate.solve_ivp(lambda _, v: ((wind - v) * (wind + v / 2) - 0.25) / 4.5, (0, 1), [speed], rtol=1e-9)
-    assert after_a_second(speed, wind, 0.5) == pytest.approx(max(0, solved.y[0, -1]), abs=1e-4)
+    assert speeds_m_s(speed, [wind], 0.5) == pytest.approx([max(0, solved.y[0, -1])], abs=1e-4)
 
 
 def wind_readings(events, seconds):
