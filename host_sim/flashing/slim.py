@@ -7,8 +7,9 @@ constants are replaced by their values everywhere, and what is there for the typ
 import ast
 import graphlib
 
-from host_sim.flashing.classes import shorten_classes
+from host_sim.flashing.classes import shorten_classes, spare_spellings
 from host_sim.flashing.inlining import Inliner, imported, in_scope
+from host_sim.flashing.joining import join, share_names
 from host_sim.flashing.members import shorten_members
 from host_sim.flashing.shorten import shorten
 
@@ -26,9 +27,14 @@ def slimmed(sources: dict[str, str]) -> dict[str, str]:
         tree.body = [statement for statement in tree.body if not _laptop_only(statement)]
         Inliner(in_scope(tree, constants[name], constants)).visit(tree)
         _drop_unused_imports(tree)
-    shorten_classes(trees)
+    spellings = spare_spellings()
+    parts = share_names(trees, spellings)
+    for tree in trees.values():
+        _drop_unused_imports(tree)
+    shorten_classes(trees, spellings)
     shorten(trees)
     shorten_members(trees)
+    join(trees, parts)
     return {name: _source(tree) for name, tree in trees.items()}
 
 

@@ -93,13 +93,13 @@ def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored
         board.runs_left = 10**9
         first = flash(tracker(), pico, port, patience_s=0.5)
         assert board.watchdog_armed
-        (board.folder / "firmware/motion/servo.py").write_text("left by hand")
+        (board.folder / "firmware/motion/absolute.py").write_text("left by hand")
         second = flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.5)
     assert first["files_copied"] > 50 and second["files_copied"] == 2 and not board.written_under_watchdog
     assert abs(datetime.datetime.fromisoformat(second["status"]["time"]).timestamp() - time.time()) < 30
     assert board.tracker.simulation.target.bench.controller.settings["stow"]["wind_m_s"] == 15
-    assert {name: board.read(name) for name in kept} == kept and board.read("firmware/motion/servo.py") is None
-    assert board.read("firmware/motion/servo.mpy")[:3] == b"M\x06\x00"
+    assert {name: board.read(name) for name in kept} == kept and board.read("firmware/motion/absolute.py") is None
+    assert board.read("firmware/motion/absolute.mpy")[:3] == b"M\x06\x00"
 
 
 @pytest.mark.parametrize(

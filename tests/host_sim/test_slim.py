@@ -57,11 +57,11 @@ def test_only_names_that_no_other_module_uses_are_shortened():
 
 def test_a_class_and_its_heir_in_another_module_keep_their_members_apart():
     base = "class Base:\n def __init__(self):\n  self.width, self._depth = 2, 3"
-    child = "from firmware.motion.a import Base\nclass Child(Base):\n def __int__(self):\n"
+    child = "from firmware.timing.a import Base\nclass Child(Base):\n def __int__(self):\n"
     child += "  self.height, self._area = 5, 7\n"
     child += "  return self.width * self._depth * self.height * self._area\nRESULT = int(Child())"
-    sources, names = slimmed({"firmware.motion.a": base + "\n def grow(self): pass", "firmware.control.b": child}), {}
-    exec(sources["firmware.motion.a"], names)
+    sources, names = slimmed({"firmware.timing.a": base + "\n def grow(self): pass", "firmware.control.b": child}), {}
+    exec(sources["firmware.timing.a"], names)
     exec(sources["firmware.control.b"].split("\n", 1)[1], names)
     assert names["RESULT"] == 210
 
@@ -71,12 +71,28 @@ def test_members_share_a_spelling_only_where_no_object_has_both():
     first += "  return self.width * self.depth"
     second = "class B:\n def __init__(self, a):\n  self.volume = a.area() * a.depth\n  self.total = self.volume + 1"
     outside = "def look(a, b):\n return a.shown + getattr(b, 'total')\ndef kinds(box):\n return box.A, box.B"
-    sources, names = slimmed({"firmware.motion.a": first, "firmware.control.b": second, "firmware.c": outside}), {}
+    sources, names = slimmed({"firmware.timing.a": first, "firmware.control.b": second, "firmware.c": outside}), {}
     for text in sources.values():
         exec(text, names)
     a = names["A"]()
     assert names["look"](a, names["B"](a)) == 23
     assert not re.search("width|depth|area|volume", "".join(sources.values()))
+
+
+def test_joined_modules_keep_their_names_apart():
+    sources = {
+        "firmware.motion.__init__": "",
+        "firmware.motion.a": "from firmware.motion import b\n_RATE = 0.5\n"
+        "def pace():\n size = b.size()\n return _RATE * size",
+        "firmware.motion.b": "_RATE = 7.0\ndef size():\n return _RATE",
+        "firmware.motion.by_name": "",
+        "firmware.user": "from firmware.motion.a import pace as speed\nRESULT = speed()",
+    }
+    sources, names = slimmed(sources), {}
+    assert sorted(sources) == ["firmware.motion.__init__", "firmware.motion.by_name", "firmware.user"]
+    exec(sources["firmware.motion.__init__"], names)
+    exec(sources["firmware.user"].split("\n", 1)[1], names)
+    assert names["RESULT"] == 3.5
 
 
 def assigned(source):
@@ -85,7 +101,7 @@ def assigned(source):
 
 def test_the_firmwares_own_tests_pass_on_it(tmp_path, monkeypatch):
     chip.install(monkeypatch)
-    for name, text in board_sources().items():
+    for name, text in ({"firmware.motion.move": ""} | board_sources()).items():
         # The laptop and the tests import constants, which the board has no need of. They are put back for them.
         module = importlib.import_module(name.removesuffix(".__init__"))
         taken = {key: vars(module)[key] for key in assigned(inspect.getsource(module)) - assigned(text)}
