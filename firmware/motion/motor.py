@@ -95,16 +95,17 @@ class Motor:
 
     def drive(self, direction: int, wanted: int, elapsed_ms: int) -> bool:
         """Ramp towards this power. True once it is there."""
-        if wanted == self.power:
+        power = self.power
+        if wanted == power:
             return True
         step = FULL_DUTY * (elapsed_ms if elapsed_ms < RAMP_MS else RAMP_MS) // self.ramp_ms + 1
         self.direction, self.off_ms = direction, 0
         if self.kind == "relay":
             self.power = wanted and FULL_DUTY
-        elif -step <= wanted - self.power <= step:
+        elif -step <= wanted - power <= step:
             self.power = wanted
         else:
-            self.power += step if wanted > self.power else -step
+            self.power = power + step if wanted > power else power - step
             return False
         return True
 

@@ -81,7 +81,7 @@ class Servo:
             if ran_ms:
                 self._run_model(ran_ms, 0)
                 self._heat.run(ran_ms)
-            if motor.kind != "stepper":
+            if motor.power and motor.kind != "stepper":
                 self._run_model(_COAST_MS * motor.power // FULL_DUTY, _COAST_VAGUENESS + 50 * motor.wind_load)
             motor.cut()
             if reason != self._why:
@@ -147,7 +147,7 @@ class Servo:
             self._stuck_ms += elapsed_ms
         elif self._stuck_ms:
             # A load that has needed more than a creep will need it again.
-            self._boost += _BOOST if 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and self._hesitates() else 0
+            self._boost += _BOOST if _LEAST_PATIENCE_MS <= 2 * self._stuck_ms >= self._evidence_ms() else 0
             self._stuck_ms = 0
         # Noise can pass for a movement, so a current that says "held" is not overruled for long.
         self._held_ms = self._held_ms + elapsed_ms if load == HELD else 0
@@ -164,7 +164,7 @@ class Servo:
             return why.STALLED if load == HELD else why.OVERLOADED
         if news < 0 and stops & why.BACKWARDS:
             return why.BACKWARDS
-        if self._stuck_ms < _LEAST_PATIENCE_MS or self._stuck_ms < self._patience_ms():
+        if not _LEAST_PATIENCE_MS <= self._stuck_ms >= self._evidence_ms():
             return 0
         if load == NO_CURRENT and self._drive["limits"] == "builtin":
             return why.AT_END
@@ -176,18 +176,15 @@ class Servo:
             self._mark, self._marked_ms, self._seen_ms = sensor.count + sensor.lag, self._ran_ms, self._marked_ms
         return self._ran_ms - self._seen_ms >= BURST_MS
 
-    def _patience_ms(self) -> int:
+    def _evidence_ms(self) -> int:
         """Long enough for a motor at a third of its speed to give evidence of moving."""
         evidence_ms = 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10
-        return max(_LEAST_PATIENCE_MS, min(BURST_MS, evidence_ms))
+        return evidence_ms if evidence_ms < BURST_MS else BURST_MS
 
     def _creep_duty(self) -> int:
         """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
-        boost = FULL_DUTY if 2 * self._stuck_ms >= _LEAST_PATIENCE_MS and self._hesitates() else self._boost
+        boost = FULL_DUTY if _LEAST_PATIENCE_MS <= 2 * self._stuck_ms >= self._evidence_ms() else self._boost
         return self._motor.creep_duty(0 if boost and self._switches.closed & switch_of(self._direction) else boost)
-
-    def _hesitates(self) -> bool:
-        return 2 * self._stuck_ms >= self._patience_ms()
 
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
