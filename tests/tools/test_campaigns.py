@@ -45,6 +45,7 @@ RARE = {
     "a snow stow in two legs, while the other hinge homes": 230981,
     "a switch that only the model has left": 230137,
     "a jack that has slipped past its own switch, and then a gale": 235570,
+    "a fast actuator with a gale behind it, and a dead sensor": 210343,
 }
 
 
@@ -64,7 +65,27 @@ def test_more_faults_with_fixed_steps(seed):
 
 @pytest.mark.campaign
 @pytest.mark.parametrize(
-    "seed", [307, 1077, 60174, 60805, 70910, 80444, 120362, 300042, 310024, 362445, 362942, 373046, 370345, 379122]
+    "seed",
+    [
+        307,
+        1077,
+        60174,
+        60805,
+        70910,
+        80444,
+        120362,
+        300042,
+        310024,
+        362445,
+        362942,
+        373046,
+        370345,
+        379122,
+        382213,
+        391225,
+        391440,
+        391832,
+    ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
     assert campaign.run_trial(seed).failures == []
