@@ -80,9 +80,8 @@ class Controller:
         self.calibration: Calibration | None = None
         self.seasons: Seasons | None = None
         if aiming.mount.HAND_SET:
-            seasons = self.seasons = load("firmware.control.seasons").Seasons(
-                mount, aiming.mount.HAND_SET, memory.orders.get("hand_set")
-            )
+            told = memory.orders.get("hand_set")
+            seasons = self.seasons = load("firmware.control.seasons").Seasons(mount, aiming.mount.HAND_SET, told)
             if seasons.value is not None:
                 aiming.adjust(seasons.value)
 
@@ -303,13 +302,8 @@ class Controller:
             key = "flood_deg"
         angle_deg = stow[key]
         either_side = stow["wind_side"] == "nearest" if key == "wind_deg" else key in ("hail_deg", "snow_deg")
-        if (
-            either_side
-            and axis.estimator.angle() * angle_deg < 0
-            and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]
-        ):
-            angle_deg = -angle_deg
-        return radians(angle_deg)
+        mirrored = either_side and axis.travel_deg[0] <= -angle_deg <= axis.travel_deg[1]
+        return radians(-angle_deg if mirrored and axis.estimator.angle() * angle_deg < 0 else angle_deg)
 
     def _idle_ms(self) -> int:
         due_s = min(self.hazards.due_s(self.now_s), NEVER if self.clock.fault else self.planner.due_s)

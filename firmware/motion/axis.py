@@ -175,7 +175,7 @@ class Axis:
         health, switches = self.health, self.switches
         self._now_s, news = now_s, self.servo.move is not None
         health.ease(self.urgency, now_s)
-        unmeasured = health.fault and health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED)
+        unheard = health.fault and health.condition(True) & recovery.UNHEARD
         if self.servo.move:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)
@@ -186,7 +186,7 @@ class Axis:
             news = True
         if self.estimator.dead_reckoning:
             self._review_silence()
-        elif unmeasured:
+        elif unheard:
             self._review_return()
         if switches.closed or switches.crossing or switches.touched:
             before = switches.stuck, switches.touched
@@ -198,15 +198,13 @@ class Axis:
         return news or self.needs_storing()
 
     def _review_silence(self) -> None:
-        if not self.scale.timed:
-            dead = self.motor.senses_load or not self.estimator.sensor.valid
-            condition = self.health.condition(True)
-            if condition == recovery.TIMED or (dead and condition == recovery.UNMOVED):
-                self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
+        dead, condition = self.motor.senses_load or not self.estimator.sensor.valid, self.health.condition(True)
+        if not self.scale.timed and (condition == recovery.TIMED or (dead and condition == recovery.UNMOVED)):
+            self.fail(faults.FEEDBACK_LOST if dead else faults.STALL)
 
     def _review_return(self) -> None:
         self.switches.measure_afresh()
-        if self.health.condition(True) & (recovery.SENSOR_FAULT | recovery.UNMOVED):
+        if self.health.condition(True) & recovery.UNHEARD:
             self.health.succeed(0)
 
     def _review_move(self, target: int, outcome: "Outcome") -> None:
@@ -281,13 +279,12 @@ class Axis:
             there = recovery.STOWED if urgency >= FOR_SAFETY else recovery.PARKED
             ask = there if self._is_at(target, _STOWED_DEG) else recovery.STOW
             ask = recovery.STOW_BY_END if homing.goes_by_an_end(self._goal_counts) else ask
-        condition = (
-            recovery.CROSSED if self.switches.crossing == CROSSED else health.condition(self.estimator.dead_reckoning)
-        )
+        crossed = self.switches.crossing == CROSSED
+        condition = recovery.CROSSED if crossed else health.condition(self.estimator.dead_reckoning)
         action = recovery.action(ask, knowledge, condition, self.switches.verdict())
         if action != self._action:
             self._drop_sequence()
-            waits = action == recovery.PROBE or not condition & (recovery.SENSOR_FAULT | recovery.UNMOVED)
+            waits = action == recovery.PROBE or not condition & recovery.UNHEARD
             if action and not (waits and self._now_s < health.due_s(urgency)):
                 if waits and health.fault:
                     health.try_again(self._now_s)
@@ -295,7 +292,7 @@ class Axis:
         return self.start(urgency)
 
     def _choose(self, action: int, target: "int | None") -> None:
-        scale = self.scale
+        scale, estimator, for_safety = self.scale, self.estimator, self.urgency >= FOR_SAFETY
         if action == recovery.TEST_SWITCH:
             self.begin(sequences.test_switch(self), action)
         elif action == recovery.PROBE:
@@ -304,14 +301,9 @@ class Axis:
                 target = (scale.low_counts + scale.high_counts) // 2
             self.begin(sequences.probe(self, target), action)
         elif action == recovery.SEEK_END:
-            side = self.homing.best_side(target if self.urgency else None)
-            if side:
-                self.begin(
-                    sequences.seek_end(self, side, self.estimator.uncertainty + self.estimator.unplaced()), action
-                )
-        elif (
-            target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(self.urgency >= FOR_SAFETY)
-        ):
+            if side := self.homing.best_side(target if self.urgency else None):
+                self.begin(sequences.seek_end(self, side, estimator.uncertainty + estimator.unplaced()), action)
+        elif target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(for_safety):
             self.begin(sequences.go(self, target), action)
 
     def move(self, target: int, stops: int = 0, furthest: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
@@ -333,9 +325,8 @@ class Axis:
         # One that ended before it began would be asked for again at once.
         target = position + way * max(abs(target - position), self.servo.coast + 1)
         end = scale.end(way)
-        spare = (
-            max(spare, estimator.uncertainty) + scale.counts_in(1.5) + abs(end - estimator.anchor) // 4 * dead_reckoning
-        )
+        spare = max(spare, estimator.uncertainty) + scale.counts_in(1.5)
+        spare += abs(end - estimator.anchor) // 4 * dead_reckoning
         slow_from = target + way if self.drive["limits"] == "builtin" else end - way * spare
         # Well behind it, so that a sensor which runs backwards cannot end a creep.
         slow_from = position - way * scale.span if creep else slow_from

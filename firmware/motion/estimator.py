@@ -216,9 +216,8 @@ class Estimator:
             return (position - spare, sensed + spare) if position < sensed else (sensed - spare, position + spare)
         # The current outranks a count only while that stands still. A reading in range is a sign of life too.
         alive = abs(sensor.count - self._heard_at) >= sensor.resolution or (self._scale.absolute and sensor.valid)
-        places = (
-            self._accounts() + [position] + [sensor.count] * (alive or not (self._scale.timed or self._senses_load))
-        )
+        counted = alive or not (self._scale.timed or self._senses_load)
+        places = self._accounts() + [position, sensor.count if counted else position]
         spare += self._wander // 1000
         return min(places) - spare, max(places) + spare
 

@@ -75,15 +75,11 @@ class Health:
             return recovery.REVERSED if self._reversals >= _REVERSALS else recovery.BLOCKED
         if fault == faults.OVERCURRENT or (fault == faults.STALL and self._senses_load):
             return recovery.BLOCKED
-        if dead_reckoning:
-            return (
-                recovery.SENSOR_FAULT
-                if fault == faults.FEEDBACK_LOST
-                else recovery.UNMOVED
-                if fault == faults.STALL
-                else recovery.TIMED
-            )
-        return recovery.SOUND
+        if not dead_reckoning:
+            return recovery.SOUND
+        if fault == faults.FEEDBACK_LOST:
+            return recovery.SENSOR_FAULT
+        return recovery.UNMOVED if fault == faults.STALL else recovery.TIMED
 
     def due_s(self, urgency: int) -> int:
         if not self.fault or (urgency and self.fault == faults.DRIFT):

@@ -129,10 +129,8 @@ class Homing:
 
     def stow_counts(self, stow: int) -> int:
         """A reckoned drive stays on the end that it has visited, if that will do."""
-        stays = (
-            self._estimator.dead_reckoning and self._visited_for == stow and self._is_beside_an_end(stow, _AT_END_DEG)
-        )
-        return self._scale.end(self._side_of(stow)) if stays else stow
+        visited = self._estimator.dead_reckoning and self._visited_for == stow
+        return self._scale.end(self._side_of(stow)) if visited and self._is_beside_an_end(stow, _AT_END_DEG) else stow
 
     def record(self) -> dict:
         return {"homed_day": self._homed_day, "visited_for": self._visited_for, "due": self._due}

@@ -51,6 +51,8 @@ PROBE = const(2)
 SEEK_END = const(3)
 TEST_SWITCH = const(4)
 
+UNHEARD = const(SENSOR_FAULT | UNMOVED)  # Either way, the sensor has shown nothing.
+
 # Ask, position, drive, switches; and the action. The manual's table is made from these lines, comments included.
 TABLE = (
     (ANY, ANY, CROSSED, ANY, HOLD),  # every move would go the wrong way

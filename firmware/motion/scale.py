@@ -58,9 +58,8 @@ class Scale:
         self.low_counts: int = calibration.get("low_counts", ends[0])
         self.high_counts: int = calibration.get("high_counts", ends[1])
         if self.timed and self.calibrated:
-            self.high_counts = (
-                self.high_counts * (1000 - FRICTION) // (1000 - calibration.get("friction", _FIRST_FRICTION))
-            )
+            friction = calibration.get("friction", _FIRST_FRICTION)
+            self.high_counts = self.high_counts * (1000 - FRICTION) // (1000 - friction)
         self.span = self.high_counts - self.low_counts
         # Counts in 16 s at full speed: fine enough for a slow sensor, and small enough never to make a big int.
         self.rate = max(1, round(16 * speed * (ends[1] if self.timed else self.span) / stroke))
@@ -106,9 +105,8 @@ class Scale:
     def counts_near(self, counts: int, size_deg: float) -> int:
         """The counts in so many degrees hereabouts. An actuator has a third fewer near its ends."""
         angle = clamp(self.angle(counts), self.low, self.high)
-        return max(
-            1, round((self._travel(angle + 0.01) - self._travel(angle - 0.01)) * self._gain * radians(size_deg) * 50)
-        )
+        travel = self._travel(angle + 0.01) - self._travel(angle - 0.01)
+        return max(1, round(travel * self._gain * radians(size_deg) * 50))
 
     def end(self, side: int) -> int:
         return self.high_counts if side > 0 else self.low_counts
