@@ -32,6 +32,20 @@ def test_the_model_follows_a_motor_that_is_cut_at_speed():
     assert day.status["angle_deg"] - day.angle_deg == pytest.approx(before_deg, abs=0.4)
 
 
+@pytest.mark.parametrize("motor", ["pwm_dir", "relay", "stepper"])
+def test_the_errors_of_cuts_in_a_move_do_not_lean_one_way(motor):
+    errors_deg = []
+    for chance in map(random.Random, range(5)):
+        day = Day(drive={"motor": motor}, stow={"wind_side": "fixed"}).until(7)
+        day.command("stow")
+        misses_deg = []
+        for _ in range(20):
+            day.wait(chance.uniform(2, 6)).happen("power_cut", None, 1).wait(1.001)
+            misses_deg.append(day.angle_deg - day.status["angle_deg"])
+        errors_deg.append((misses_deg[-1] - misses_deg[0]) / 19)
+    assert sum(errors_deg) / 5 == pytest.approx(0, abs=0.04)
+
+
 def test_a_jog_creeps_where_a_switch_may_be_dead():
     day = Day(drive={"kind": "linear", "motor": "stepper"}).until(17.5).happen("limit_dead", "high")
     assert day.angle_deg > 59 and day.command("calibrate start").startswith("ok")
