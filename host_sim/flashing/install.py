@@ -29,6 +29,7 @@ from host_sim.operation.tracker import Tracker
 
 _IDENTIFY = "import sys\nprint((sys.platform,sys.implementation.version[:3],getattr(sys.implementation,'_machine','')))"
 # Prints the digest of every file at and under these paths, and None for each folder.
+# A file is read in pieces, since a used heap may have no hole that a whole one fits in.
 _DIGESTS = """\
 import os,hashlib
 def walk(p,o):
@@ -38,7 +39,10 @@ def walk(p,o):
   o[p]=None
   for n in os.listdir(p): walk(p+'/'+n,o)
  else:
-  with open(p,'rb') as f: o[p]=hashlib.sha256(f.read()).digest()[:8]
+  h=hashlib.sha256()
+  with open(p,'rb') as f:
+   while b:=f.read(512): h.update(b)
+  o[p]=h.digest()[:8]
 o={}
 for p in %r: walk(p,o)
 print(o)
