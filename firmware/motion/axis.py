@@ -10,7 +10,7 @@ from firmware.motion.homing import Homing
 from firmware.motion.motor import Motor
 from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
-from firmware.motion.servo import COAST_MS, Servo
+from firmware.motion.servo import Servo
 from firmware.motion.switches import CROSSED, Switches, switch_of
 from firmware.signals import NEVER
 from shared_math.const import const
@@ -37,8 +37,6 @@ _STOWED_DEG = 0.5
 # strides are short, since the errors of several cuts add up.
 _STRIDE_DEG = 1.5
 _SHORT_STRIDE_DEG = 0.25
-# A stride is stored at the tick after it ends, and a motor that is cut off coasts. Left out, that adds up cut by cut.
-_LATE_MS = const(60)
 
 
 class Axis:
@@ -90,8 +88,7 @@ class Axis:
             stride = max(scale.counts_near(estimator.position, stride_deg), scale.rate >> 5)
             self._stride = stride if abs(ahead) > stride + stride // 4 else NEVER
             spare = min(abs(ahead), self._stride) // 2
-            late_ms = _LATE_MS + COAST_MS * (self.motor.kind != "stepper")
-            late = (scale.rate * late_ms + 8000) // 16000 * (self._stride != NEVER)
+            late = self.servo.overshoot() * (self._stride != NEVER)
             # A loop that hangs leaves the motor on for a second. One such is allowed for, however many cuts follow.
             run_on = scale.counts_in(0.12, late or 1) + (scale.rate >> 4) * (not estimator.uncertainty)
             ahead, spare = spare + late if ahead > 0 else -spare - late, spare + run_on

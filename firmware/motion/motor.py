@@ -14,6 +14,8 @@ _MOST_WIND = const(60)
 # Against it, a wind takes up to so many times that.
 _HEAD_WIND = const(6)
 _WEAKEST_SUPPLY = const(600)
+# Half of a typical tracker motor's mechanical time constant.
+_HALF_LAG_MS = const(17)
 # Above the current sensor's zero and its noise.
 _OPEN_CIRCUIT_MA = const(80)
 # By then the motor has stopped, and what the current sensor reads is its own zero.
@@ -84,6 +86,12 @@ class Motor:
             load = -wind if load < -wind else load if load < _HEAD_WIND * wind else _HEAD_WIND * wind
         pace = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - load
         return pace if pace > 0 else 0
+
+    def coast_ms(self) -> int:
+        """Cut off now, it would run on as far as in this time. Only its load brakes it."""
+        pace = self.pace()
+        load = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - pace
+        return 0 if self.kind == "stepper" else _HALF_LAG_MS * pace // max(load, FRICTION // 2)
 
     def creep_duty(self, boost: int) -> int:
         """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""

@@ -33,7 +33,7 @@ _LEAST_PATIENCE_MS = const(800)
 _LONGEST_COAST_MS = const(500)
 _LONGEST_WAIT_MS = const(2000)
 # Cut off at full power, a motor runs on about as far as in this time, give or take so many thousandths.
-COAST_MS = const(130)
+_COAST_MS = const(130)
 _COAST_VAGUENESS = const(200)
 # What each hesitation adds to a creep.
 _BOOST = const(100)
@@ -45,7 +45,7 @@ class Servo:
         self._drive = axis.drive
         self._rate = axis.scale.rate
         ramp_ms = axis.motor.ramp_ms
-        stopping_ms = COAST_MS if axis.motor.kind == "relay" else (ramp_ms // 4 + 60) * CREEP_DUTY // FULL_DUTY
+        stopping_ms = _COAST_MS if axis.motor.kind == "relay" else (ramp_ms // 4 + 60) * CREEP_DUTY // FULL_DUTY
         self._learn_coast(self._rate * stopping_ms // 1000)
         self.phase = REST
         self.move: Move | None = None
@@ -82,13 +82,18 @@ class Servo:
                 self._run_model(ran_ms, 0)
                 self._heat.run(ran_ms)
             if motor.power and motor.kind != "stepper":
-                self._run_model(COAST_MS * motor.power // FULL_DUTY, _COAST_VAGUENESS + 50 * motor.wind_load)
+                self._run_model(_COAST_MS * motor.power // FULL_DUTY, _COAST_VAGUENESS + 50 * motor.wind_load)
             motor.cut()
             if reason != self._why:
                 self._why, self._at = reason, self._estimator.position
             self.phase, self._stuck_ms, self._over_ms = _COAST, 0, 0
         elif self.phase == _START:
             self.phase = REST
+
+    def overshoot(self) -> int:
+        """What the wait for a tick and the coast add, on average, to a stride that a power cut ends."""
+        motor = self._motor
+        return (self._rate * motor.pace() // FULL_DUTY * (_CRUISE_MS // 4 + motor.coast_ms()) + 8000) // 16000
 
     def _run_model(self, elapsed_ms: int, vagueness: int) -> None:
         motor = self._motor

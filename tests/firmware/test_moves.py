@@ -32,12 +32,15 @@ def test_the_model_follows_a_motor_that_is_cut_at_speed():
     assert day.status["angle_deg"] - day.angle_deg == pytest.approx(before_deg, abs=0.4)
 
 
-@pytest.mark.parametrize("motor", ["pwm_dir", "relay", "stepper"])
-def test_the_errors_of_cuts_in_a_move_do_not_lean_one_way(motor):
+@pytest.mark.parametrize(
+    ("motor", "wind_m_s", "hour"),
+    [("pwm_dir", 3, 7), ("relay", 3, 7), ("stepper", 3, 7), ("pwm_dir", 32, 7), ("pwm_dir", 32, 9)],
+)
+def test_the_errors_of_cuts_in_a_move_do_not_lean_one_way(motor, wind_m_s, hour):
     errors_deg = []
     for chance in map(random.Random, range(5)):
-        day = Day(drive={"motor": motor}, stow={"wind_side": "fixed"}).until(7)
-        day.command("stow")
+        day = Day(drive={"motor": motor}, stow={"wind_side": "fixed"}).until(hour)
+        day.happen("wind", wind_m_s).command("stow")
         misses_deg = []
         for _ in range(20):
             day.wait(chance.uniform(2, 6)).happen("power_cut", None, 1).wait(1.001)

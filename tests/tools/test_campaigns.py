@@ -86,6 +86,7 @@ def test_more_faults_with_fixed_steps(seed):
         391440,
         391832,
         410477,
+        420212,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
