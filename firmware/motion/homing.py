@@ -19,7 +19,8 @@ _NEAR_STOW_DEG = const(10)
 # An end this near to a stow is as good as the stow.
 _AT_END_DEG = 2.6
 _DRIFT_DEG = 1.5
-# A trip to an end costs light, so one that was for nothing is not made again this soon.
+# A trip to an end costs light, so one that was for nothing is not made again this soon. A platform's is so long that
+# it waits for the night's check.
 _AFTER_CHATTER_S = const(7200)
 
 
@@ -81,7 +82,8 @@ class Homing:
             self._drift = scale.counts_in(_DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
             # Those pulses were chatter, so it will take more of them to send the panel home again by day.
-            self._drift, self._chatter_until_s = min(4 * self._drift, scale.span), now_s + _AFTER_CHATTER_S
+            wait_s = 86400 if scale.span > scale.counts_in(180) else _AFTER_CHATTER_S
+            self._drift, self._chatter_until_s = min(4 * self._drift, scale.span), now_s + wait_s
         self._due = self._restarted = False
         self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 

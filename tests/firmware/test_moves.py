@@ -190,6 +190,14 @@ def test_one_wrong_sample_after_a_restart_does_not_replace_the_stored_position()
     assert day.wait(0.6).status["angle_deg"] == pytest.approx(day.angle_deg - 14, abs=0.5)
 
 
+def test_after_one_false_alarm_from_chatter_a_platform_waits_for_the_night():
+    day = Day(mount={"kind": "dual_axis"}).until(8)
+    day.simulation.schedule(event(MIDNIGHT_S + day.plant.now_ms / 1000, "chatter", 20, None, "drive"))
+    turn = day.plant.axes[0].unsensed
+    ends = [turn.ends, *(day.until(hour) and turn.ends for hour in (9, 18, 26))]
+    assert ends[0] < ends[1] == ends[2] < ends[3]
+
+
 def test_a_false_alarm_from_chatter_is_not_followed_by_another_within_two_hours():
     day = Day().until(10).happen("chatter", 20, 4 * 3600)
     ends, trips_min = day.axis.unsensed.ends, []

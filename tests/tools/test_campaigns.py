@@ -87,6 +87,7 @@ def test_more_faults_with_fixed_steps(seed):
         391832,
         410477,
         420212,
+        420294,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
