@@ -8,6 +8,7 @@ import asyncio
 import struct
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from rp2040py.external.cyw43 import nat, net
@@ -34,7 +35,16 @@ class LoopbackRadio(Cyw43439):
     async def _connect(self, _address: str, port: int) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
         if not self.reaches_loopback:
             raise ConnectionRefusedError
-        return await asyncio.open_connection("127.0.0.1", port)
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        half_close = writer.write_eof
+
+        def write_eof() -> None:
+            # The board may close a connection that the far end has already reset, which the emulator does not expect.
+            with suppress(OSError):
+                half_close()
+
+        writer.write_eof = write_eof  # type: ignore[method-assign]
+        return reader, writer
 
     def maybe_handle(self, frame: net.EthernetFrame) -> bool:
         """The bridge's name for taking a datagram from the board."""
