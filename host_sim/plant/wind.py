@@ -31,7 +31,7 @@ def _step_m_s(sensors: dict[str, Any]) -> float:
 
 
 def _leaves(speeds: list[float], low: float, high: float) -> bool:
-    # Twice as fast as `any`, or as `min` and `max`, and it runs each minute.
+    # It runs each minute, so it does without a generator and stops at the first.
     for speed in speeds:  # noqa: SIM110
         if speed <= low or speed >= high:
             return True

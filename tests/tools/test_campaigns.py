@@ -45,7 +45,7 @@ RARE = {
     "a snow stow in two legs, while the other hinge homes": 230981,
     "a switch that only the model has left": 230137,
     "a jack that has slipped past its own switch, and then a gale": 235570,
-    "a fast actuator with a gale behind it, and a dead sensor": 210343,
+    "a fast actuator with no sensor, and a gale behind it": 210343,
 }
 
 
