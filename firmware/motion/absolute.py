@@ -91,8 +91,8 @@ class Absolute:
         self.noise, self._noise, self._miss = noise, 16 * noise, within
 
     def _begin(self, sample: int) -> None:
-        """One sample may be anything, until the next agrees with it. A stored mean is better than a single sample."""
-        recalled = not self._taken and abs(sample - self.count) < 2 * self.noise
+        """One sample may be anything, until the next agrees with it. A sure stored place is better than one sample."""
+        recalled = not self._taken and self._miss < self.noise and abs(sample - self.count) < 2 * self.noise
         within = COUNTS_MASK if self._taken else self._miss * (not recalled)
         self._start_from(max(self.count - within, min(sample, self.count + within)), self._span)
         self._taken, self.settling = _SETTLING if recalled else 1, _SETTLING

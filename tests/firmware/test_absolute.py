@@ -12,6 +12,16 @@ from tests.support import tracker
 SHAKE_DEG = 3.4
 
 
+@pytest.mark.parametrize(("sure_deg", "believed"), [(0, "stored"), (0.75, "sample")])
+def test_a_stored_place_outweighs_the_first_sample_only_if_it_is_the_surer(sure_deg, believed):
+    scale = Scale(tracker(drive={"feedback": "adxl345"})["drive"], -60, 60, {})
+    sensor, places = Absolute(scale), {"stored": scale.counts(0), "sample": scale.counts(0) + scale.counts_in(0.5)}
+    sensor.shift(places["stored"])
+    sensor.recall(scale.counts_in(0.3), scale.counts_in(sure_deg, 0))
+    sensor.read(places["sample"], 0, 0)
+    assert sensor.count == places[believed]
+
+
 @pytest.mark.parametrize("slip_deg_s", [0, 0.3, 0.6, 1])
 def test_a_shaken_mean_owns_up_to_a_movement_that_nothing_asked_for(slip_deg_s):
     scale = Scale(tracker(drive={"feedback": "adxl345"})["drive"], -60, 60, {})
