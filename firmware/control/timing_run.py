@@ -40,7 +40,7 @@ class TimingRun(Calibration):
             run += outcome.reckoned
             self._halted = self._halted or outcome.why == why.AT_END
         if self._from_side == -side:
-            self._strokes[side] = run
+            self._strokes[side] = run * 1000 // axis.estimator.speed
         self._at_side = side
         axis.found(side, axis.estimator.position)
         return None

@@ -23,6 +23,8 @@ _SPEED = const(8)
 _WANDER = const(5)
 # Percent by which a move may be off the configured speed and still be learnt from. Beyond that, something held it.
 _LEARNABLE = const(25)
+# A crossing from end to end may hide a slip or a jam, so each moves the speed by this many percent at most.
+_LESSON = const(3)
 _NOT_HELD = (0, 0)
 
 
@@ -36,7 +38,7 @@ class Estimator:
         self.uncertainty = 4 * scale.span
         # How far the sensor has gone at rest, and how far every end that was found has moved the count.
         self.stray = self.shifted = self._part = self._step = 0
-        # The drive's speed as the sensor has measured it, in thousandths of the configured one.
+        # The drive's speed as the sensor or the ends have measured it, in thousandths of the configured one.
         self.speed = 1000
         self.take_count((scale.low_counts + scale.high_counts) // 2)
 
@@ -197,10 +199,19 @@ class Estimator:
     def found(self, side: int, at: int) -> None:
         """This side's end was met, for certain, at what was taken to be `at`."""
         end = self._scale.end(side)
+        if self._scale.timed and not self._scale.calibrated:
+            self._learn_from_crossing(abs(end - self.anchor))
         if not (self._scale.absolute and self.sensor.valid):
             self.shifted += end - at
             self._start_from(end if self.dead_reckoning else self.position + end - at)
         self.uncertainty = self.stray = 0
+
+    def _learn_from_crossing(self, way: int) -> None:
+        """With no sensor, nothing else measures the speed. Cuts and wind must have blurred it by less than a lesson."""
+        reckoned = abs(self._reckoned + self._held_back[0])
+        most = reckoned * _LESSON // 100
+        if 2 * way > self._scale.span and self.uncertainty + self._wander // 1000 < most:
+            self.learn(max(reckoned - most, min(way, reckoned + most)), reckoned)
 
     def assume_end(self, side: int) -> None:
         """It has run for long enough to be there, unless it is jammed."""
@@ -264,7 +275,8 @@ class Estimator:
         self._wander, by_time, self.stray = reckoning[3:6]
         self._held_back = sum(reckoning[6:]), reckoning[2]
         speed = record.get("rate", 0) // scale.rate
-        self.speed = speed if abs(speed - 1000) <= 10 * _LEARNABLE else 1000
+        # A timing by hand has the speed in it already.
+        self.speed = speed if abs(speed - 1000) <= 10 * _LEARNABLE and not (scale.timed and scale.calibrated) else 1000
         self.dead_reckoning = bool(by_time) or not self.sensor.valid
         if record["doubt_mdeg"] / 1000 * scale.per_deg < 1.5 * scale.span:
             uncertainty_deg = record["doubt_mdeg"] / 1000 + stale_deg

@@ -90,6 +90,28 @@ def test_it_knows_its_uncertainty_through_a_restart(speed):
     assert day.until(24).status["axes"][0]["doubt_deg"] < 0.7 * max(uncertainties_deg)
 
 
+def worst_error_deg(day, date):
+    return max(error_deg(day.until(24 * date + hour)) for hour in range(8, 17))
+
+
+@pytest.mark.parametrize("speed", [0.88, 1.12])
+def test_crossings_that_a_current_sensor_ends_teach_it_its_speed_through_a_restart(speed):
+    day = Day(drive=BARE | {"current_sensor": True}, stow={"cleaning_deg": -60, "wind_deg": 60, "wind_side": "fixed"})
+    day.axis.train.gearing.speed_per_s *= speed
+    assert worst_error_deg(day, 0) > 8
+    for hour, reason in zip((20, 22, 24, 26), 2 * ("cleaning", "manual"), strict=True):
+        day.until(hour).command("resume"), day.command(f"stow {reason}")
+    day.until(28).command("resume")
+    day.wait(600).happen("power_cut", for_s=5)
+    assert worst_error_deg(day, 1) < 5 and not day.violations
+
+
+def test_a_slip_in_a_crossing_teaches_it_little():
+    day = Day(drive=BARE | {"current_sensor": True}).until(2).happen("slip", -60, 15)
+    assert day.until(6).command("move 30") == "ok"
+    assert error_deg(day.wait(300)) < 5 and not day.violations
+
+
 def test_it_allows_for_the_supply_and_for_each_direction():
     day = Day(drive=BARE | {"down_speed_percent": 80}, stow={"battery_v": 18}).happen("battery", 20, 86400)
     assert max(error_deg(day.until(hour)) for hour in (8, 12, 16)) < 8

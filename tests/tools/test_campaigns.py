@@ -88,6 +88,7 @@ def test_more_faults_with_fixed_steps(seed):
         410477,
         420212,
         420294,
+        432286,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
