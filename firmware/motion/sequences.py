@@ -41,10 +41,11 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
         # This sensor will say by itself when it is back.
         return
     way = 1 if towards > estimator.position else -1
-    # Away from a switch that is closed or has cut the current, unless that way has just proved to be blocked.
+    # Away from a switch that is closed or has cut the current, unless the way from it is shut too.
     last = axis.outcome
     barred = axis.switches.closed & switch_of(way) or (last.why == why.AT_END and last.way == way)
-    way = -way if barred and not (last.why == why.STALLED and last.way == -way) else way
+    shut = axis.switches.acting & switch_of(-way) or (last.why == why.STALLED and last.way == -way)
+    way = -way if barred and not shut else way
     # It takes more to show which way a sensor runs than that it runs.
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + axis.servo.coast
     heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)
