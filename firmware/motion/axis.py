@@ -177,6 +177,9 @@ class Axis:
         self._now_s, news = now_s, self.servo.move is not None
         health.ease(self.urgency, now_s)
         unheard = health.fault and health.condition(True) & recovery.UNHEARD
+        if health.fault == faults.FEEDBACK_REVERSED and not self.estimator.sensor.valid:
+            # The last reading of a sensor that ran backwards is no place to reckon from.
+            self.estimator.widen(self.scale.span)
         if self.servo.move:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)

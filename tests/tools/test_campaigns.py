@@ -90,6 +90,7 @@ def test_more_faults_with_fixed_steps(seed):
         420294,
         432286,
         440481,
+        440569,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
