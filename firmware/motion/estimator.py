@@ -259,7 +259,9 @@ class Estimator:
         if self.sensor.noise:
             record["noise"] = self.sensor.noise
         if self.dead_reckoning or self.unplaced():
-            accounts = self.sensor.count - position, position - self.anchor, self._held_back[1], self._wander
+            # A sensor that is heard goes on with the panel.
+            count, anchor = (self.sensor.count, self.anchor) if self.dead_reckoning else (position, position)
+            accounts = count - position, position - anchor, self._held_back[1], self._wander
             record["reckoning"] = accounts + (self.dead_reckoning, self.unplaced(), self._held_back[0])
         return record
 

@@ -11,7 +11,7 @@ from host_sim.simulation.run import simulate
 from host_sim.targets import open_target
 from host_sim.times import unix_s
 from host_sim.weather import clear_sky
-from tests.support import CLEAR_SHARE, FIXED_STEPS, ROOT, tracker
+from tests.support import CLEAR_SHARE, FIXED_STEPS, ROOT, Day, tracker
 
 DUAL = {"kind": "dual_axis"}
 ACTUATOR = {"kind": "linear", "limits": "builtin"}
@@ -188,3 +188,12 @@ def test_a_wrong_longitude_is_not_blamed_on_the_sensor(run):
     day = run("wrong-longitude", "12:00", 1080, site={"latitude": 45, "longitude": 80})
     assert day.faults == ["sun_mismatch"] and "check the site" in day.said
     assert day.log.count("fault irradiance_sensor") <= 1 and "cleared sun_mismatch" not in day.log
+
+
+def test_chatter_before_a_move_does_not_make_a_cut_in_it_look_like_a_stall():
+    day = Day(drive={"kind": "linear", "motor": "relay", "limits": "builtin", "current_sensor": False}).until(9)
+    day.axis.feedback.chatter(4)
+    day.wait(120).command("move 50")
+    for run_s in (5.1, 6.4, 4.7, 7.2, 5.9, 6.6, 4.3, 5.5):
+        day.wait(run_s).happen("power_cut", for_s=2).wait(2)
+    assert day.wait(1).status["angle_deg"] == pytest.approx(day.angle_deg, abs=1) and "stall" not in day.command("log")

@@ -91,6 +91,7 @@ def test_more_faults_with_fixed_steps(seed):
         432286,
         440481,
         440569,
+        450013,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
