@@ -14,15 +14,15 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NOT_YET = (errno.EAGAIN, errno.EINPROGRESS)
-# mbedTLS's two buffers, of 16 and 4 KiB, with their margins.
-_TLS_BYTES = 22500
+# mbedTLS's two buffers, to the byte, and the socket that holds them.
+_TLS_BYTES = (16725, 4437, 1024)
 
 
 class Stream:
     """A connection that is open."""
 
     def __init__(self, opened: "Any") -> None:
-        self._socket = opened
+        self._socket: Any = opened
         opened.setblocking(False)
 
     def send(self, data: bytes) -> int:
@@ -95,7 +95,8 @@ class Channel(Stream):
 
     def close(self) -> None:
         super().close()
-        if self._mqtt and self._network.room == b"":
+        if self._mqtt and self._network.room == []:
+            self._socket = None
             self._network.keep_room()
 
     def send(self, data: bytes) -> int:
@@ -129,19 +130,24 @@ class Network:
         self.name_server = name_server
         self._own_address = own_address
         # Empty while TLS has the use of it, and None where none is kept.
-        self.room: bytes | bytearray | None = None
+        self.room: list[bytearray] | None = None
 
     def keep_room(self) -> None:
-        """For TLS. A heap in use soon has no hole that is large enough, however much of it is free."""
+        """For TLS. A heap in use soon has no hole that is large enough, however much of it is free.
+
+        It is kept in the pieces that TLS gives back, since other things settle in whatever it does not use.
+        """
+        self.room = []
         gc.collect()
-        try:
-            self.room = bytearray(_TLS_BYTES)
-        except MemoryError:
-            self.room = b""
+        for size in _TLS_BYTES:
+            try:
+                self.room.append(bytearray(size))
+            except MemoryError:
+                pass
 
     def give_up_room(self) -> None:
-        if self.room:
-            self.room = b""
+        if self.room is not None:
+            self.room.clear()
             gc.collect()
 
     def listen(self, port: int) -> Listener:

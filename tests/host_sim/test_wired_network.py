@@ -102,10 +102,11 @@ def test_tls_fits_on_a_used_heap_too_and_holds_the_loop_for_less_than_the_watchd
             longest_s = max(longest_s, run.now_s - fed_s)
         print(f"With TLS: at most {longest_s:.1f} s between two steps of the controller")
         fill_the_log(run)
+        started_s = run.now_s - run.status()["uptime_s"]
         broker.kill(), broker.start()
         run.until(lambda: run.status()["links"]["mqtt"] != "ok", 20, every_s=0.5)
         run.until(lambda: run.status()["links"]["mqtt"] == "ok", 60, every_s=2)
         free_bytes = run.target.call("heap")
-        assert run.status()["uptime_s"] > run.now_s - 5
+        assert run.now_s - run.status()["uptime_s"] == pytest.approx(started_s, abs=2) and started_s < 10
     print(f"Free with TLS, connected again: {free_bytes:,} bytes")
     assert longest_s < 6
