@@ -39,7 +39,11 @@ class Link:
             self._length += 1
             return bytes((byte,)) if self._echo and self._line[0] != _REQUEST else b""
         if byte in (10, 13):
-            return self._end_line()
+            try:
+                return self._end_line()
+            except MemoryError:
+                # A whole log needs 2 kB in one piece, which a board with TLS may not have. `sunslew log` asks by pages.
+                return b"\r\nerror: too little memory\r\n" if self._echo else b"error: too little memory\r\n"
         if byte in _ERASE and self._length:
             self._length -= 1
             return b"\b \b" if self._echo else b""
@@ -48,9 +52,10 @@ class Link:
         return b""
 
     def _end_line(self) -> bytes:
-        line, refusal = bytes(self._line[: self._length]), self._refusal
+        length, refusal = self._length, self._refusal
         self._length = 0
         self._refusal = b""
+        line = bytes(self._line[:length])
         if line[:1] == REQUEST:
             return self._frame(b"" if refusal else line)
         if refusal or not line.strip():
@@ -60,11 +65,7 @@ class Link:
         if words in ([b"echo", b"on"], [b"echo", b"off"]):
             self._echo = words[1] == b"on"
             return lead + b"ok\r\n"
-        try:
-            return lead + (self._server.console(line.decode()).replace("\n", "\r\n") + "\r\n").encode()
-        except MemoryError:
-            # A whole log needs 2 kB in one piece, which a board with TLS may not have. `sunslew log` asks by pages.
-            return lead + b"error: too little memory\r\n"
+        return lead + (self._server.console(line.decode()).replace("\n", "\r\n") + "\r\n").encode()
 
     def _frame(self, line: bytes) -> bytes:
         # The sender missed the reply. Doing the thing twice would be wrong, so only the reply is repeated.
@@ -76,12 +77,11 @@ class Link:
         self._last_reply = b""
         sequence, request = frame
         try:
-            reply = ["ok", self._server.operate(request[0], request[1:])]
+            reply = pack(REPLY, sequence, ["ok", self._server.operate(request[0], request[1:])])
         except ValueError as error:
-            reply = ["error", str(error)]
+            reply = pack(REPLY, sequence, ["error", str(error)])
         except Exception as error:
             # Whatever a sound frame holds, it must not take the control loop down.
-            reply = ["error", "%s %s" % (type(error).__name__, error)]
-        self._last_request = line
-        self._last_reply = pack(REPLY, sequence, reply)
-        return self._last_reply
+            reply = pack(REPLY, sequence, ["error", "%s %s" % (type(error).__name__, error)])
+        self._last_request, self._last_reply = line, reply
+        return reply

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firmware.bench.bench import Bench
+from firmware.console import link
 from firmware.console.commands import execute
 from firmware.console.frames import LONGEST_LINE, REQUEST, pack, unpack
 from firmware.console.link import Link
@@ -45,6 +46,19 @@ def test_a_reply_that_the_heap_cannot_hold_is_refused_and_the_console_goes_on(mo
     monkeypatch.setattr("firmware.timing.calendar.time_text", too_long)
     assert typist.type(b"log\n").startswith(b"error: too little memory")
     assert typist.type(b"stow\n") == b"ok\r\n"
+
+
+@pytest.mark.parametrize("step", ["unpack", "pack"])
+def test_a_frame_that_the_heap_has_no_room_for_is_answered_and_the_next_is_served(monkeypatch, step):
+    typist, real = Typist(), getattr(link, step)
+
+    def once_too_long(*_):
+        monkeypatch.setattr(link, step, real)
+        raise MemoryError
+
+    monkeypatch.setattr(link, step, once_too_long)
+    assert b"memory" in typist.type(pack(REQUEST, 1, ["console", "status"])).lower()
+    assert unpack(typist.type(pack(REQUEST, 2, ["console", "status"])).strip())[1][0] == "ok"
 
 
 def test_help_echo_and_json():
