@@ -15,8 +15,9 @@ class RamFiles:
     def read(self, name: str) -> "bytes | None":
         return self.contents.get(name)
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, *pieces: bytes) -> None:
         """Harsher than littlefs, which keeps the old file whole until the new one is closed."""
+        data = b"".join(pieces)
         self.writes[name] = self.writes.get(name, 0) + 1
         if self.tear is not None:
             self.contents[name] = data[: len(data) * self.tear // 1000]

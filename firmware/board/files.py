@@ -18,10 +18,11 @@ class FlashFiles:
             # A file that is there but unreadable is damaged, not absent.
             return None if error.args[0] == 2 else b""
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, *pieces: bytes) -> None:
         self.before_write()
         with open(name, "wb") as file:
-            file.write(data)
+            for piece in pieces:
+                file.write(piece)
 
     def remove(self, name: str) -> None:
         if self.read(name) is not None:

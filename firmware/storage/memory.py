@@ -57,7 +57,7 @@ class Memory:
             # The stored position is about to be wrong, and would be trusted after a restart.
             try:
                 self._position.erase()
-            except OSError:
+            except (OSError, MemoryError):
                 pass
 
     def flush(self, now_s: int, everything: bool = False) -> None:
@@ -85,7 +85,7 @@ class Memory:
     def _save(self, record: Record, value: object, copies: int) -> bool:
         try:
             record.save(value, copies)
-        except OSError:
+        except (OSError, MemoryError):
             self.failing = True
             return False
         return True

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     class Files(Protocol):
         def read(self, name: str) -> "bytes | None": ...
-        def write(self, name: str, data: bytes) -> None: ...
+        def write(self, name: str, *pieces: bytes) -> None: ...
         def remove(self, name: str) -> None: ...
 
 
@@ -24,9 +24,17 @@ FORMAT = 2
 _SLOTS = (".a", ".b")
 
 
-def encode(sequence: int, value: "Any") -> bytes:
-    body = ("%d %d %s" % (FORMAT, sequence, json.dumps(value))).encode()
-    return ("%08x " % crc32(body)).encode() + body
+def pieces_of(sequence: int, value: "Any") -> list[bytes]:
+    """Of a file. A heap in use may have no hole that a whole log fits in."""
+    pieces = [("%d %d " % (FORMAT, sequence)).encode()]
+    if isinstance(value, list) and value:
+        pieces += [((", " if at else "[") + json.dumps(item)).encode() for at, item in enumerate(value)] + [b"]"]
+    else:
+        pieces.append(json.dumps(value).encode())
+    check = 0
+    for piece in pieces:
+        check = crc32(piece, check)
+    return [("%08x " % check).encode()] + pieces
 
 
 def decode(data: bytes, name: str) -> "tuple[int, Any] | None":
@@ -70,7 +78,7 @@ class Record:
         """With two copies, later damage to one falls back to this same value. Raises OSError."""
         for _ in range(copies):
             slot = 1 - self._newest
-            self._files.write(self._name + _SLOTS[slot], encode(self._sequence + 1, value))
+            self._files.write(self._name + _SLOTS[slot], *pieces_of(self._sequence + 1, value))
             self._sequence += 1
             self._newest = slot
 

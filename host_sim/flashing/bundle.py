@@ -11,7 +11,7 @@ import mpy_cross
 import firmware
 import shared_math
 from firmware.board.files import MAINTENANCE
-from firmware.storage.store import encode
+from firmware.storage.store import pieces_of
 from host_sim.config import Settings
 from host_sim.config.drive import MONITORS_V
 from host_sim.config.mounts import travel_deg
@@ -45,6 +45,10 @@ else:
 
     start()
 """
+
+
+def encode(sequence: int, value: Any) -> bytes:
+    return b"".join(pieces_of(sequence, value))
 
 
 def board_settings(settings: Settings, board: Board) -> dict[str, Any]:

@@ -15,12 +15,11 @@ from typing import Any
 
 from firmware import VERSION
 from firmware.board.files import MAINTENANCE
-from firmware.storage.store import encode
 from host_sim.config import Settings
 from host_sim.errors import InputError, SunslewError
 from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
-from host_sim.flashing.bundle import PACKAGES, bundle
+from host_sim.flashing.bundle import PACKAGES, bundle, encode
 from host_sim.flashing.esp32 import install_image
 from host_sim.flashing.repl import NoPromptError, Repl, raw_repl
 from host_sim.line.connection import STARTING_TRIES, Connection, patience_for

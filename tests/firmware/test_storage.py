@@ -11,7 +11,7 @@ from firmware.storage.memory import LOG_ENTRIES
 from firmware.storage.store import Record
 from host_sim.config import validate
 from tests.firmware.test_little_sensing import BARE
-from tests.support import ROOT, Day
+from tests.support import ROOT, Day, on_micropython
 
 
 def test_a_write_cut_at_any_byte_leaves_the_old_value_or_the_new():
@@ -119,7 +119,7 @@ def test_an_order_that_was_answered_ok_outlasts_a_reset_in_the_same_instant(line
 def test_an_order_that_cannot_be_stored_is_obeyed_but_not_answered_ok(monkeypatch):
     day = Day().until(10)
 
-    def full(name, data):
+    def full(*_):
         raise OSError(28)
 
     monkeypatch.setattr(day.target.bench.files, "write", full)
@@ -169,7 +169,7 @@ def test_flash_that_cannot_be_written_still_stows_and_leaves_no_stale_position(m
     day = Day().until(9)
     files = day.target.bench.files
 
-    def full(name, data):
+    def full(*_):
         raise OSError(28)
 
     monkeypatch.setattr(files, "write", full)
@@ -181,7 +181,7 @@ def test_flash_that_cannot_be_written_still_stows_and_leaves_no_stale_position(m
 def test_a_write_in_a_move_holds_up_no_change_of_power(monkeypatch):
     day, moving = Day(mount={"kind": "dual_axis"}), []
 
-    def write(_, name, __):
+    def write(_, name, *__):
         if any(axis.duty for axis in day.plant.axes):
             duties = [axis.duty for axis in day.plant.axes]
             moving.append((name[:-2], duties == day.target.bench.controller.duties))
@@ -197,3 +197,42 @@ def test_the_log_is_bounded_and_keeps_the_latest():
         day.command("lock"), day.wait(6), day.command("unlock"), day.wait(6)
     lines = day.happen("power_cut").wait(5).command("log").splitlines()
     assert len(lines) == LOG_ENTRIES + 1 and "start power" in lines[-3] and lines[0] > "2026-06-21T01:04"
+
+
+_ON_A_HEAP_OF_SMALL_HOLES = """
+import gc, json
+from binascii import crc32
+from firmware.storage.memory import Memory
+class Files:
+    def read(self, name): return None
+    def write(self, name, *pieces):
+        self.check = 0
+        for piece in pieces: self.check = crc32(piece, self.check)
+memory = Memory(Files())
+for second in range(50): memory.log(9668, second, "state emergency_stop")
+held = [None] * 8000
+try:
+    for index in range(8000): held[index] = bytearray(700)
+except MemoryError: pass
+for index in range(0, 8000, 2): held[index] = None
+gc.collect()
+memory.flush(0)
+held = None
+print(json.dumps([memory.files.check, memory.events]))
+"""
+
+
+def test_a_full_log_is_stored_from_a_heap_that_has_no_large_hole():
+    check, events = on_micropython(_ON_A_HEAP_OF_SMALL_HOLES)
+    body = b"2 1 " + json.dumps(events).encode()
+    assert check == zlib.crc32(b"%08x " % zlib.crc32(body) + body)
+
+
+def test_a_record_that_the_heap_has_no_room_for_is_a_fault_and_no_crash(monkeypatch):
+    day = Day().until(9)
+
+    def no_room(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(day.target.bench.files, "write", no_room)
+    assert (round(day.happen("wind", 25).wait(200).angle_deg), day.faults) == (-30, ["storage"])

@@ -7,12 +7,13 @@ import contextlib
 
 import pytest
 
-from firmware.storage.store import decode, encode
+from firmware.storage.store import decode
 from host_sim.config import default_settings, validate
 from host_sim.emulator.installed import installed_pico
 from host_sim.emulator.pico import PATIENCE_S, pico_image
 from host_sim.errors import InputError
 from host_sim.flashing.boards import load_board
+from host_sim.flashing.bundle import encode
 from host_sim.flashing.install import flash
 from host_sim.flashing.repl import raw_repl
 from host_sim.hil import suite

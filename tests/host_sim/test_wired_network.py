@@ -107,6 +107,7 @@ def test_tls_fits_on_a_used_heap_too_and_holds_the_loop_for_less_than_the_watchd
         run.until(lambda: run.status()["links"]["mqtt"] != "ok", 20, every_s=0.5)
         run.until(lambda: run.status()["links"]["mqtt"] == "ok", 60, every_s=2)
         free_bytes = run.target.call("heap")
-        assert run.now_s - run.status()["uptime_s"] == pytest.approx(started_s, abs=2) and started_s < 10
+        restarted = abs(run.now_s - run.status()["uptime_s"] - started_s) > 2 or started_s > 10
+        assert not restarted, run.target.call("log", LOG_ENTRIES - 10)
     print(f"Free with TLS, connected again: {free_bytes:,} bytes")
     assert longest_s < 6
