@@ -29,8 +29,9 @@ class Inclinometer(Smoothed):
     """A subclass gives its data sheet's figures."""
 
     ADDRESS = 0
-    # Register and value.
-    IDENTITY = (0, 0)
+    # A register, and each value that it may hold.
+    IDENTITY: tuple[int, ...] = ()
+    # Registers and their values.
     SET_UP: tuple[tuple[int, int], ...] = ()
     DATA = 0
     FORMAT = "<hhh"
@@ -43,8 +44,8 @@ class Inclinometer(Smoothed):
         self._countdown = 0
         self._ready = False
 
-    def _holds(self, register: int, value: int) -> bool:
-        return self._i2c.readfrom_mem(self.ADDRESS, register, 1)[0] == value
+    def _holds(self, register: int, *values: int) -> bool:
+        return self._i2c.readfrom_mem(self.ADDRESS, register, 1)[0] in values
 
     def _check(self) -> bool:
         if not self._holds(*self.IDENTITY):

@@ -152,6 +152,17 @@ def test_an_inclinometer(chip, hardware, kind, part):
     assert read() == NO_READING
 
 
+@pytest.mark.parametrize(("who_am_i", "known"), [(0x68, True), (0x70, True), (0x98, True), (0xEA, False)])
+def test_the_chips_that_are_sold_as_an_mpu6050(chip, hardware, who_am_i, known):
+    part = chip.i2c[Mpu6050.ADDRESS] = Mpu6050(noise_g=0)
+    part.registers[0x75] = who_am_i
+    inclinometer = sensor("mpu6050", hardware)
+    for _ in range(150):
+        inclinometer.poll()
+    # The later chips filter the accelerometer by a register of its own.
+    assert (inclinometer.read(), part.registers[0x1D]) == ((LEVEL_COUNTS, 3) if known else (NO_READING, 0))
+
+
 @pytest.mark.parametrize(
     ("m_s_per_hz", "speed_m_s", "for_s"),
     [
