@@ -19,14 +19,15 @@ _BAUDS = (9600, 38400, 115200, 4800, 57600, 19200)
 # How long a speed is tried, and how long one that has worked is kept through a silence.
 _TRY_S = const(3)
 _KEEP_S = const(180)
+# A second's sentences overflow the usual buffer. Up to MicroPython 1.24, rp2 goes back to that at each `init`.
+_BUFFER_BYTES = const(1024)
 
 
 class Source:
     authoritative = True
 
     def __init__(self, hardware: "Hardware") -> None:
-        # A second's sentences overflow the usual buffer.
-        self._uart = open_uart(hardware.pins, "gps", _BAUDS[0], rxbuf=1024)
+        self._uart = open_uart(hardware.pins, "gps", _BAUDS[0], rxbuf=_BUFFER_BYTES)
         self._chunk = bytearray(32)
         self._nmea = Nmea()
         self._last = (0, 0)
@@ -61,7 +62,7 @@ class Source:
             self._nmea.framed, self._retry_s = False, now_s + _KEEP_S
         elif now_s >= self._retry_s:
             self._baud, self._retry_s = (self._baud + 1) % len(_BAUDS), now_s + _TRY_S
-            self._uart.init(_BAUDS[self._baud])
+            self._uart.init(_BAUDS[self._baud], rxbuf=_BUFFER_BYTES)
 
     def set(self, day: int, second: int) -> None:
         """A GPS cannot be told the time."""

@@ -125,7 +125,7 @@ def test_a_gps_is_found_at_any_usual_speed_and_kept(chip, hardware, baud):
         sentence = rmc(NOON + datetime.timedelta(seconds=now_s))
         chip.uarts[1].arrive(sentence if chip.uarts[1].baud == baud else bytes(byte * 7 & 255 for byte in sentence))
         heard_s += [now_s for _ in range(4) if source.poll(now_s)]
-    assert heard_s[0] <= 17 and len(heard_s) >= 6
+    assert heard_s[0] <= 17 and len(heard_s) >= 6 and chip.uarts[1].rxbuf == 1024
 
 
 def test_a_chip_with_no_counter_counts_by_interrupt(monkeypatch):

@@ -180,8 +180,9 @@ class UART:
         self.idle_us = 0
         chip.uarts[unit] = self
 
-    def init(self, baud):
-        self.baud = baud
+    def init(self, baud, rxbuf=256):
+        """Up to MicroPython 1.24, rp2 forgets the buffer's size."""
+        self.baud, self.rxbuf = baud, rxbuf
 
     def deinit(self):
         chip.uarts = {unit: uart for unit, uart in chip.uarts.items() if uart is not self}
