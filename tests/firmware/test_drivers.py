@@ -87,6 +87,16 @@ def test_a_steppers_duty_is_its_step_rate(chip):
     assert (chip.outputs[2], chip.outputs[6]) == (0, 1)
 
 
+def test_two_steppers_keep_their_own_rates_through_many_ramps(chip):
+    stepper, drive = load("firmware.drivers.stepper").Motor, tracker(drive={"step_hz": 4000})["drive"]
+    drivers = {2: stepper(drive, PINS.get), 16: stepper(drive, {"motor_a": 16, "motor_b": 17}.get)}
+    for pins in [(2,), (16,), (2, 16)] * 5:
+        for duty in (*range(101, 1000, 101), 1000, *range(899, 0, -101), 0):
+            for pin in pins:
+                drivers[pin].set(duty)
+                assert not duty or chip.pwm_hz[pin] == pytest.approx(4 * duty, rel=0.01)
+
+
 def test_every_edge_of_a_reed_switch_counts_once(chip, hardware):
     counter = sensor("pulse", hardware)
     for edge in range(101):

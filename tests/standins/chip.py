@@ -32,6 +32,9 @@ class Chip:
         # The analogue pins that have nothing on them.
         self.floating = set()
         self.timers, self.spi = [], None
+        # An S3's or a C3's four PWM timers: the frequency of each, and the one that each pin uses.
+        self.timers_hz, self.timer_of = [None] * 4, {}
+        self.adc_calibrated = True
         self.fed_us = None
         self.reset_cause, self.rtc_memory = 1, b""
         self.set_rtc(datetime.datetime(2021 if platform == "rp2" else 2000, 1, 1))
@@ -106,7 +109,20 @@ class PWM:
 
     def freq(self, hz):
         assert hz >= 8
+        if chip.platform == "esp32":
+            self._select_timer(hz)
         chip.pwm_hz[self._number] = hz
+
+    def _select_timer(self, hz):
+        """It joins any timer that has this frequency, and the port never frees the one that it leaves."""
+        timer = chip.timer_of.get(self._number)
+        if hz in chip.timers_hz:
+            timer = chip.timers_hz.index(hz)
+        elif timer is None or list(chip.timer_of.values()).count(timer) > 1:
+            if None not in chip.timers_hz:
+                raise RuntimeError("out of PWM timers:4")
+            timer = chip.timers_hz.index(None)
+        chip.timers_hz[timer], chip.timer_of[self._number] = hz, timer
 
     def duty_u16(self, duty):
         assert 0 <= duty <= 65535
