@@ -85,10 +85,12 @@ class Parts:
             parts, power = [self._ammeter(drive, prefix, through)], Wire("power", net + "VM")
         wires = [self._held(first, prefix + "motor_a"), self._held(second, prefix + "motor_b")]
         wires += [self._held(enable, prefix + "motor_enable")] if prefix + "motor_enable" in self._pins else []
+        wires += [Wire("/SLEEP, /RESET", "3V3")] * (drive["motor"] == "stepper")
         leads = [Wire(lead, net + lead) for lead in (("A", "B") if drive["motor"] == "stepper" else ("M1", "M2"))]
         logic = {"relay": "5V", "dual_pwm": "3V3", "stepper": "3V3"}.get(drive["motor"])
         rails = _rails(logic) if logic else [Wire("GND", "GND")]
-        note = "Inputs for 3.3 V logic." + " Its enable is tied on." * bool(enable and len(wires) < 3)
+        tied_on = enable and prefix + "motor_enable" not in self._pins
+        note = "Inputs for 3.3 V logic." + " Its enable is tied on." * bool(tied_on)
         ends = (
             "Its own end switches cut it." if drive["limits"] == "builtin" else "Hard limit switches go in its leads."
         )

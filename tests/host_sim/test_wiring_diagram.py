@@ -60,6 +60,13 @@ def test_the_resistors_are_those_of_the_manuals_rules(tables, board, role, serie
     assert [(each.series, list(each.pulls)) for each in wires if each.to == role] == [(series, pulls)]
 
 
+def test_a_stepper_driver_is_neither_left_asleep_nor_held_in_reset():
+    """A DRV8825 pulls both down by itself."""
+    settings, board = tracker(drive={"motor": "stepper"}), load_board("pico")
+    wires = [each for part in Parts(settings, board, wire(settings, board)).all() for each in part.wires]
+    assert [each.to for each in wires if "/SLEEP" in each.terminal and "/RESET" in each.terminal] == ["3V3"]
+
+
 def test_the_manuals_picture_is_what_flash_draws(sunslew, tmp_path):
     assert (
         sunslew("flash", ROOT / "examples/first-tracker.toml", "--board", "pico", "--check", "--svg", "w.svg")[0] == 0
