@@ -10,7 +10,8 @@ from firmware.modbus.layout import BASE, MOST_WRITTEN
 from shared_math.const import const
 
 LONGEST_FRAME = const(256)
-_LONGEST_WRITE = const(9 + 2 * MOST_WRITTEN)
+# MicroPython's `const` cannot see an imported name.
+_LONGEST_WRITE = 9 + 2 * MOST_WRITTEN
 # Of long frames that all seem to end at one byte. It bounds what a hostile burst can take from the loop.
 _MOST_CHECKS = const(4)
 # For each function of the standard: a request's size, and where a count of further bytes stands, if anywhere.

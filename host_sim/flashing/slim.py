@@ -5,10 +5,9 @@ constants are replaced by their values everywhere, and what is there for the typ
 """
 
 import ast
-import graphlib
 
 from host_sim.flashing.classes import shorten_classes, spare_spellings
-from host_sim.flashing.inlining import Inliner, imported, in_scope
+from host_sim.flashing.inlining import Inliner, in_scope
 from host_sim.flashing.joining import join, share_names
 from host_sim.flashing.members import shorten_members
 from host_sim.flashing.shorten import shorten
@@ -18,11 +17,6 @@ def slimmed(sources: dict[str, str]) -> dict[str, str]:
     """Each source by its module's full name."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
     constants = {name: _take_constants(tree) for name, tree in trees.items()}
-    # A constant may be made from another module's. Taken in the order of their imports, each is filled in before use.
-    imports = {name: imported(tree) & trees.keys() for name, tree in trees.items() if constants[name]}
-    for name in (name for name in graphlib.TopologicalSorter(imports).static_order() if constants[name]):
-        inliner = Inliner(in_scope(trees[name], {}, constants))
-        constants[name] = {key: inliner.visit(value) for key, value in constants[name].items()}
     for name, tree in trees.items():
         tree.body = [statement for statement in tree.body if not _laptop_only(statement)]
         Inliner(in_scope(tree, constants[name], constants)).visit(tree)

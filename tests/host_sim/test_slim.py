@@ -8,10 +8,10 @@ import subprocess
 import symtable
 import sys
 
-from host_sim.flashing.bundle import board_sources
+from host_sim.flashing.bundle import PACKAGES, board_sources
 from host_sim.flashing.slim import slimmed
 from tests.standins import chip
-from tests.support import ROOT
+from tests.support import ROOT, on_micropython
 
 
 def test_constants_are_replaced_however_they_are_spelt():
@@ -22,15 +22,19 @@ def test_constants_are_replaced_however_they_are_spelt():
     assert (names["RESULT"], sources["box.limits"]) == ([4, 18], "RATE = 0.5")
 
 
-def test_a_constant_may_be_made_from_another_modules():
-    sources = {
-        "box.user": "from box.frames import LONGEST\nRESULT = LONGEST",
-        "box.frames": "from box.limits import MOST\nLONGEST = const(9 + 2 * MOST)\nRESULT = LONGEST",
-        "box.limits": "MOST = const(16)",
-    }
-    for name in ("box.user", "box.frames"):
-        exec(slimmed(sources)[name], names := {})
-        assert names["RESULT"] == 41
+def test_every_file_compiles_on_micropython_as_it_is_written():
+    paths = [str(path) for package in PACKAGES for path in sorted((ROOT / package).rglob("*.py"))]
+    code = f"""
+import json
+refused = []
+for path in {paths!r}:
+    try:
+        compile(open(path).read(), path, "exec")
+    except SyntaxError:
+        refused.append(path)
+print(json.dumps(refused))
+"""
+    assert len(paths) > 100 and on_micropython(code) == []
 
 
 def test_every_name_that_the_board_imports_is_left_in_its_module():
