@@ -21,7 +21,7 @@ from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
 from host_sim.flashing.bundle import PACKAGES, bundle, encode
 from host_sim.flashing.esp32 import install_image
-from host_sim.flashing.repl import NoPromptError, Repl, raw_repl
+from host_sim.flashing.repl import LineError, NoPromptError, Repl, persevering, raw_repl
 from host_sim.line.connection import STARTING_TRIES, Connection, patience_for
 from host_sim.line.ports import attached_boards, close_port, find_port, open_port, port_of, usb_identity
 from host_sim.operation.tracker import Tracker
@@ -70,20 +70,25 @@ def install(
 ) -> dict[str, Any]:
     identity = usb_identity(port)
     try:
-        version = _enter_maintenance(port, board, patience_s)
+        version = persevering(port, lambda: _enter_maintenance(port, board, patience_s))
     except NoPromptError as error:
         raise InputError(f"{error}; if the board is blank, {board.download_advice()}.") from None
     port = _await_port(port, identity)
+    copied = persevering(port, lambda: _write(files, port, patience_s, progress))
+    port = _await_port(port, identity)
+    status = _set_clock_and_verify(port, patience_s)
+    return {"port": port, "micropython": ".".join(map(str, version)), "files_copied": copied, "status": status}
+
+
+def _write(files: dict[str, bytes], port: str, patience_s: float, progress: Callable[[float], None]) -> int:
     with raw_repl(port, patience_s) as repl:
         copied = _copy(repl, files, progress)
         # Announced, or the reset would be counted as a crash.
         for name in ("starts.a", "starts.b"):
             repl.write(name, encode(1, {"announced": "flash"}))
-        repl.run(f"import os\nos.remove({MAINTENANCE!r})")
+        repl.run(f"import os\ntry: os.remove({MAINTENANCE!r})\nexcept OSError: pass")
         repl.reset()
-    port = _await_port(port, identity)
-    status = _set_clock_and_verify(port, patience_s)
-    return {"port": port, "micropython": ".".join(map(str, version)), "files_copied": copied, "status": status}
+    return copied
 
 
 def _find(port: str | None, board: Board) -> str:
@@ -125,7 +130,7 @@ def _enter_maintenance(port: str, board: Board, patience_s: float) -> tuple[int,
                 break
             time.sleep(0.1)
     with raw_repl(port, patience_s) as repl:
-        platform, version, machine = repl.run(_IDENTIFY)
+        platform, version, machine = repl.ask(_IDENTIFY)
         _check_board(board, port, platform, version, machine)
         repl.write(MAINTENANCE, b"")
         repl.reset()
@@ -150,7 +155,7 @@ def _check_board(board: Board, port: str, platform: str, version: tuple[int, ...
 
 def _copy(repl: Repl, files: dict[str, bytes], progress: Callable[[float], None]) -> int:
     wanted = {path: hashlib.sha256(data).digest()[:8] for path, data in files.items()}
-    present = repl.run(_DIGESTS % [*PACKAGES, *(path for path in files if "/" not in path)])
+    present = repl.run(_DIGESTS % [*PACKAGES, *(path for path in files if "/" not in path)]) or {}
     folders = {parent.as_posix() for path in files for parent in Path(path).parents[:-1]}
     # A source file left from elsewhere would be imported in place of the compiled one.
     stale = sorted((path for path, digest in present.items() if digest and path not in files), reverse=True)
@@ -162,9 +167,9 @@ def _copy(repl: Repl, files: dict[str, bytes], progress: Callable[[float], None]
         repl.write(path, files[path])
         done += len(files[path])
         progress(done / total)
-    written = repl.run(_DIGESTS % changed)
+    written = repl.run(_DIGESTS % changed) or {}
     for path in (path for path in changed if written.get(path) != wanted[path]):
-        raise SunslewError(f"{path} did not arrive whole; the motor stays off, so run the same command again.")
+        raise LineError(f"{path} did not arrive whole")
     return len(changed)
 
 

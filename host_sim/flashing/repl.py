@@ -4,9 +4,10 @@ import ast
 import base64
 import contextlib
 import io
+import struct
 import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
@@ -15,10 +16,31 @@ from host_sim.errors import SunslewError
 from host_sim.line.ports import close_port, open_port
 
 _CHUNK_BYTES = 1536
+_TRIES = 3
+
+Result = TypeVar("Result")
 
 
 class NoPromptError(SunslewError):
     pass
+
+
+class LineError(SunslewError):
+    """What a noisy or a pulled cable can cause. Its text is the cause alone."""
+
+
+def persevering(port: str, work: Callable[[], Result]) -> Result:
+    """For work that can be begun again, wherever it broke off."""
+    for _ in range(_TRIES - 1):
+        with contextlib.suppress(LineError):
+            return work()
+    try:
+        return work()
+    except LineError as error:
+        raise SunslewError(
+            f"{_TRIES} tries on {port} failed, the last because {error}. Try another cable or socket, with no hub, "
+            "and run the same command again; once an install has begun, the motor stays off until it is finished."
+        ) from None
 
 
 class Repl:
@@ -30,8 +52,19 @@ class Repl:
         """Returns the value that the code printed, if any."""
         printed, error = self._transport.exec_raw(code, timeout=30 * self._patience_s)
         if error:
-            raise SunslewError(f"The board reported {error.decode(errors='replace').strip().splitlines()[-1]}.")
-        return ast.literal_eval(printed.decode().strip()) if printed.strip() else None
+            # A request that was garbled on its way is an error there.
+            raise LineError(f"the board reported {_last_line(error)}")
+        try:
+            return ast.literal_eval(printed.decode().strip()) if printed.strip() else None
+        except (SyntaxError, ValueError):
+            raise LineError(f"a reply was garbled ({_last_line(printed)})") from None
+
+    def ask(self, code: str) -> Any:
+        """For an answer that nothing will check. A lost byte can leave one well formed."""
+        answer = self.run(code)
+        if answer is None or answer != self.run(code):
+            raise LineError("a reply was garbled")
+        return answer
 
     def write(self, path: str, data: bytes) -> None:
         # mpremote's own fs_writefile sends a bytes literal, which is twice as long as base64 and takes twice the time.
@@ -59,21 +92,31 @@ def raw_repl(port: str, patience_s: float) -> Iterator[Repl]:
             yield Repl(transport, patience_s)
         finally:
             close_port(transport.serial)
-    except (TransportError, OSError) as error:
-        cause = str(error).strip()[-80:]
-        raise SunslewError(
-            f"Lost the board on {port} ({cause}); the motor stays off, so run the same command again."
-        ) from None
+    except (TransportError, OSError, struct.error) as error:
+        raise LineError(f"the board was lost ({str(error).strip()[-80:]})") from None
 
 
 def _enter(transport: SerialTransport, port: str, patience_s: float) -> None:
-    transport.serial.timeout = patience_s
+    transport.serial.timeout, heard = patience_s, b""
     # More than once, because opening the port resets many ESP32 boards, and they take a moment to boot.
     for _ in range(4):
         with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
             transport.serial.write(b"\x03")
             time.sleep(patience_s / 8)
+            heard += transport.serial.read(transport.serial.in_waiting)
             transport.enter_raw_repl(soft_reset=False, timeout_overall=patience_s)
             transport.serial.timeout = 10 * patience_s
             return
-    raise NoPromptError(f"No MicroPython prompt came from {port}")
+    raise NoPromptError(f"No MicroPython prompt came from {port}. {_diagnosis(heard)}")
+
+
+def _diagnosis(heard: bytes) -> str:
+    if not heard.strip():
+        return "It sent nothing: check that this is the board's port, and press its RESET or plug it in again"
+    if b"waiting for download" in heard:
+        return "It is waiting for download: let go of BOOT, and press RESET"
+    return f"It last sent {_last_line(heard)}: it may be running another program, or at a speed other than 115200 baud"
+
+
+def _last_line(data: bytes) -> str:
+    return repr(data.decode(errors="replace").strip().rpartition("\n")[2][-80:])

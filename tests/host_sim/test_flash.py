@@ -2,8 +2,11 @@ import datetime
 import errno
 import json
 import math
+import os
 import re
+import select
 import struct
+import threading
 import time
 import types
 
@@ -75,10 +78,7 @@ def test_adc2_is_fine_without_wifi_and_a_pico_takes_two_drives():
     assert off_levels(settings, wire(settings, load_board("pico_w"))) == [(2, 0), (3, 0), (6, 1), (16, 1), (17, 1)]
 
 
-def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "mpremote.transport_serial.time.sleep", lambda seconds, real=time.sleep: real(min(seconds, 0.001))
-    )
+def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored(tmp_path, monkeypatch, brisk):
     monkeypatch.setenv("TZ", "Asia/Tokyo")
     board, pico = ReplBoard(tmp_path / "flash"), load_board("pico")
     kept = {name: name.encode() for name in ("calibration.a", "position.b", "log.a", "orders.a")}
@@ -121,6 +121,53 @@ def test_the_wrong_board_or_version_is_left_untouched(tmp_path, name, found, wor
     with board.plugged_in() as port, pytest.raises(InputError, match=words):
         flash(tracker(), load_board(name), port, patience_s=0.5)
     assert list(board.folder.iterdir()) == []
+
+
+@pytest.fixture
+def brisk(monkeypatch):
+    monkeypatch.setattr(
+        "mpremote.transport_serial.time.sleep", lambda seconds, real=time.sleep: real(min(seconds, 0.001))
+    )
+
+
+def test_a_garbled_reply_is_asked_for_again_and_then_the_cable_is_named(tmp_path, brisk):
+    board = ReplBoard(tmp_path / "flash")
+    with board.plugged_in() as port:
+        board.garbled = 10**9
+        with pytest.raises(SunslewError, match=r"garbled.*another cable"):
+            flash(tracker(), load_board("pico"), port, patience_s=0.2)
+        board.garbled = 2
+        assert flash(tracker(), load_board("pico"), port, patience_s=0.2)["files_copied"] > 50
+
+
+@pytest.mark.parametrize(
+    ("says", "words"),
+    [
+        (
+            b"rst:0x1,boot:0x3 (DOWNLOAD_BOOT)\r\nwaiting for download\r\n",
+            "for download.*let go of BOOT",
+        ),
+        (b"Temperature: 21.5\r\n", "sent 'Temperature: 21.5'.*another program"),
+        (b"", "sent nothing.*RESET"),
+    ],
+)
+def test_with_no_prompt_it_says_what_it_heard_and_what_to_try(says, words, brisk):
+    with pseudo_terminal() as (master, port):
+        stop = threading.Event()
+
+        def answer():
+            while not stop.is_set():
+                if select.select([master], [], [], 0.01)[0] and os.read(master, 4096):
+                    os.write(master, says)
+
+        thread = threading.Thread(target=answer)
+        thread.start()
+        try:
+            with pytest.raises(InputError, match=words):
+                flash(tracker(), load_board("esp32"), port, patience_s=0.1)
+        finally:
+            stop.set()
+            thread.join()
 
 
 def test_a_blank_board_is_told_what_to_download():

@@ -27,6 +27,8 @@ class ReplBoard:
         # How many more pieces of code it runs before its cable is pulled.
         self.runs_left = 10**9
         self.has_file_system = True
+        # How many more replies lose a byte on the way.
+        self.garbled = 0
         self._code = b""
         self._modules = {
             "sys": types.SimpleNamespace(
@@ -100,7 +102,10 @@ class ReplBoard:
             return b"\xff\xff"
         self._printed.clear()
         exec(code.decode(), self._globals)
-        reply = b"OK" + "".join(map(repr, self._printed)).encode() + b"\x04\x04>"
+        printed = "".join(map(repr, self._printed)).encode()
+        if printed and self.garbled:
+            printed, self.garbled = printed[1:], self.garbled - 1
+        reply = b"OK" + printed + b"\x04\x04>"
         if self._resetting:
             self.reset()
         return reply
