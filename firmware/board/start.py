@@ -17,14 +17,19 @@ _HEALTHY_S = const(600)
 _LOADING_BYTES = const(6000)
 
 
-def _was_running() -> bool:
-    """An ESP32 of revision 0 or 1 resets by its watchdog at power-up. Its RTC memory outlasts any other reset."""
-    rtc = machine.RTC()
-    if not hasattr(rtc, "memory"):
-        return True
-    marked = rtc.memory() == b"sunslew"
-    rtc.memory(b"sunslew")
-    return marked
+def _reset_cause() -> str:
+    """As it seems, unless it was announced."""
+    rtc, reset = machine.RTC(), machine.reset_cause()
+    if hasattr(rtc, "memory"):
+        # An ESP32's RTC memory outlasts all but a loss of power, after which revision 0 or 1 resets by its watchdog.
+        was_running = rtc.memory() == b"sunslew"
+        rtc.memory(b"sunslew")
+        if not was_running:
+            return "power"
+        # The port gives a brown-out as a power-on, and a panic as a hard reset.
+        if reset in (machine.PWRON_RESET, machine.HARD_RESET):  # type: ignore[attr-defined]
+            return "brown-out" if reset == machine.PWRON_RESET else "crash"
+    return "watchdog" if reset == machine.WDT_RESET else "power"
 
 
 class Starts:
@@ -35,16 +40,14 @@ class Starts:
         last = self._record.load() or {}
         self.crashes: int = last.get("crashes", 0)
         self.error: str = last.get("error", "")
-        self.cause: str = last.get("announced", "")
-        was_running = _was_running()
-        if not self.cause and machine.reset_cause() == machine.WDT_RESET and was_running:
+        announced, seeming = last.get("announced"), _reset_cause()
+        self.cause: str = announced or seeming
+        if not announced and seeming in ("watchdog", "crash"):
             self.crashes += 1
-            self.cause = "watchdog"
-            self.error = "the control loop hung"
-        elif not self.cause:
+            self.error = "the control loop hung" if seeming == "watchdog" else "ESP-IDF panic"
+        elif self.cause == "power":
             # Turning it off and on again is how a person asks for another try.
             self.crashes = 0
-            self.cause = "power"
         if last or self.crashes:
             self.save("")
 

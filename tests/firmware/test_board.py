@@ -324,6 +324,19 @@ def test_an_early_esp32s_watchdog_reset_at_power_up_is_no_crash(monkeypatch):
     assert (start.Starts(files).crashes, start.Starts(files).cause) == (0, "watchdog")
 
 
+def test_an_esp32s_panic_is_a_crash_and_a_brown_out_forgives_none(monkeypatch):
+    chip, files, seen = standin.install(monkeypatch, "esp32"), RamFiles(), []
+    from firmware.board import start
+
+    monkeypatch.setattr(start, "machine", sys.modules["machine"])
+    # The port gives a panic as a hard reset, and a brown-out as a power-on, which the RTC's memory outlasts.
+    for chip.reset_cause, power_was_off in ((1, True), (2, False), (1, False), (2, False), (1, True)):
+        chip.rtc_memory *= not power_was_off
+        starts = start.Starts(files)
+        seen.append((starts.cause, starts.crashes))
+    assert seen == [("power", 0), ("crash", 1), ("brown-out", 1), ("crash", 2), ("power", 0)]
+
+
 def test_the_bus_is_let_go_from_boot_and_the_uarts_are_closed_before_a_soft_reset(monkeypatch, tmp_path):
     chip = Board(monkeypatch).chip
     monkeypatch.chdir(tmp_path)

@@ -352,6 +352,7 @@ def install(monkeypatch, platform="rp2"):
         setattr(machine, kind.__name__, kind)
     vars(machine).update(
         WDT_RESET=3,
+        PWRON_RESET=1,
         unique_id=lambda: b"\xe6\x61\x38\x52",
         reset_cause=lambda: chip.reset_cause,
         reset=lambda: _reset(True),
@@ -360,6 +361,12 @@ def install(monkeypatch, platform="rp2"):
         enable_irq=lambda state: None,
     )
     monkeypatch.setitem(sys.modules, "machine", machine)
+    if platform == "esp32":
+        machine.HARD_RESET = 2
+        # For each region: its size, what is free, the largest free block, and the least that has been free.
+        regions = [(16000, 400, 240, 4), (120000, 30000, 22000, 9000)]
+        esp32 = types.SimpleNamespace(HEAP_DATA=4, idf_heap_info={4: regions}.get)
+        monkeypatch.setitem(sys.modules, "esp32", esp32)
     for name, function in {
         "ticks_us": lambda: chip.now_us % TICKS,
         "ticks_ms": lambda: chip.now_us // 1000 % TICKS,
