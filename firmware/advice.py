@@ -22,6 +22,7 @@ _SENTENCES = (
     "The clock chip or GPS does not answer, so a restart will lose the time: check its wiring.",
     "The motor is crossed, as it ran to the wrong switch: swap its wires or calibrate, then clear.",
     "The light and the computed sun disagree: check the site, the longitude's sign and the clock.",
+    "This chip's analogue inputs have no calibration, and may be 10% out: check them with a meter.",
 )
 
 

@@ -6,6 +6,7 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from machine import WDT, Timer
 
+from firmware import faults
 from firmware.board.hardware import Hardware
 from firmware.board.sleep import Sleep
 from firmware.board.terminal import Terminal
@@ -13,6 +14,7 @@ from firmware.board.timekeeper import Timekeeper
 from firmware.console import service
 from firmware.console.commands import execute
 from firmware.control.controller import Controller
+from firmware.drivers.analog import Analog
 from firmware.loader import load
 from firmware.signals import blank_readings
 from shared_math.const import const
@@ -53,6 +55,7 @@ class Runtime:
         controller = self.controller = Controller(settings, files, start_cause)
         self.hardware = Hardware(settings, [axis.name for axis in controller.axes])
         controller.switch_off = self.hardware.stop
+        controller.driver_faults = faults.ADC_UNCALIBRATED * Analog.uncalibrated
         self._timekeeper = Timekeeper(settings["sensors"]["clock"], self.hardware)
         self._readings = blank_readings(len(controller.axes))
         self._terminal = Terminal(self)

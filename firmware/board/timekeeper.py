@@ -36,7 +36,9 @@ class Timekeeper:
             self._clock.set(day, second)
             if source:
                 source.set(day, second)
-        controller.driver_faults = faults.CLOCK_SOURCE if source and not source.healthy else 0
+        controller.driver_faults &= ~faults.CLOCK_SOURCE
+        if source and not source.healthy:
+            controller.driver_faults |= faults.CLOCK_SOURCE
 
     def busy(self) -> bool:
         return bool(self._source and self._source.busy)

@@ -337,6 +337,25 @@ def test_an_esp32s_panic_is_a_crash_and_a_brown_out_forgives_none(monkeypatch):
     assert seen == [("power", 0), ("crash", 1), ("brown-out", 1), ("crash", 2), ("power", 0)]
 
 
+def esp32_status(monkeypatch, adc_calibrated=True):
+    chip = standin.install(monkeypatch, "esp32")
+    from firmware.board.runtime import Runtime
+
+    chip.adc_calibrated = adc_calibrated
+    chip.millivolts[36] = 1500
+    runtime = Runtime(board_settings(tracker(), load_board("esp32")), RamFiles(), "power")
+    for _ in range(50):
+        runtime.poll()
+    return runtime.operate("status", [])
+
+
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_an_esp32_with_no_calibration_of_its_converter_reads_it_raw_and_says_so(monkeypatch, calibrated):
+    status = esp32_status(monkeypatch, calibrated)
+    assert status["battery_v"] == pytest.approx(24, abs=0.1)
+    assert ("adc_uncalibrated" in [fault["name"] for fault in status["faults"]]) != calibrated
+
+
 def test_the_bus_is_let_go_from_boot_and_the_uarts_are_closed_before_a_soft_reset(monkeypatch, tmp_path):
     chip = Board(monkeypatch).chip
     monkeypatch.chdir(tmp_path)

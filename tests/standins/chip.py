@@ -146,12 +146,17 @@ class ADC:
         self._top_mv = 2450
 
     def read_u16(self):
-        assert chip.platform == "rp2", "uncalibrated on an ESP32"
+        if chip.platform == "esp32":
+            assert not chip.adc_calibrated, "only read_uv applies the calibration"
+            # ESP-IDF's line for 11 dB, with a typical reference of 1100 mV.
+            return 16 * max(0, round((min(self._top_mv, chip.millivolts.get(self._number, 0)) - 142) / 0.8056))
         if self._number in chip.floating and self._number in chip.pulls:
             return 65535 * chip.pulls[self._number]
         return min(4095, round(chip.millivolts.get(self._number, 0) * 4095 / 3300)) * 65535 // 4095
 
     def read_uv(self):
+        if not chip.adc_calibrated:
+            raise OSError(-258, "ESP_ERR_INVALID_ARG")
         return round(1000 * min(self._top_mv, chip.millivolts.get(self._number, 0)))
 
 
@@ -381,6 +386,7 @@ def install(monkeypatch, platform="rp2"):
     drivers = [f"drivers.{name}" for name in ("analog", "anemometer", "edges", "potentiometer")]
     for module in ("board.terminal", "board.runtime", *drivers):
         monkeypatch.setattr(f"firmware.{module}.sys", port)
+    monkeypatch.setattr("firmware.drivers.analog.Analog.uncalibrated", False)
     monkeypatch.setattr("firmware.board.terminal.select", types.SimpleNamespace(poll=_Console, POLLIN=1, POLLOUT=4))
     monkeypatch.setattr("firmware.board.sleep.select", types.SimpleNamespace(poll=_Sleeper, POLLIN=1))
     monkeypatch.setattr("firmware.board.runtime.gc", types.SimpleNamespace(collect=lambda: None))
