@@ -143,7 +143,17 @@ class Runtime:
         # Collected at rest and just before a move, so that a collection seldom falls within one.
         if not wait_ms or (controller.still and controller.now_s >= self._collect_s):
             self._collect_s = controller.now_s + _COLLECT_EVERY_S
-            gc.collect()
+            self._collect()
+
+    def _collect(self) -> None:
+        gc.collect()
+        largest_bytes, system_bytes = 0, None
+        if sys.platform == "esp32":
+            # Its heap grows into what the radio and the sockets need, and `mem_free` counts the largest such block.
+            esp32 = load("esp32")
+            regions = esp32.idf_heap_info(esp32.HEAP_DATA)
+            largest_bytes, system_bytes = max([each[2] for each in regions]), sum([each[1] for each in regions])
+        self.controller.heap_bytes = gc.mem_alloc(), gc.mem_free() - largest_bytes, system_bytes
 
     def _report_drop(self, after_ms: int) -> int:
         if after_ms:

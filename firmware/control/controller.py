@@ -101,6 +101,8 @@ class Controller:
         self.switch_off: Callable[[], None] = lambda: None
         # How each network task is doing, in a few words for `status`.
         self.links: dict[str, str] = {}
+        # Also for `status`, where there is a heap to measure: used, free, and left to the system.
+        self.heap_bytes: tuple = (None, None, None)
         self.now_s = self._part_ms = self._revision = self._conditions = 0
         self._ticks_ms = -1
         self._start_cause = start_cause

@@ -33,6 +33,7 @@ def status(controller: "Controller") -> dict:
         "links": controller.links,
     }
     report.update(readings(controller))
+    report["heap_used_bytes"], report["heap_free_bytes"], report["system_free_bytes"] = controller.heap_bytes
     if controller.seasons:
         report["hand_set"] = controller.seasons.report(None if clock.fault else clock.day)
     if controller.calibration:

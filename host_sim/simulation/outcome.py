@@ -40,6 +40,7 @@ class Outcome:
     needless: NDArray[np.bool_]
     states: NDArray[np.str_]
     speedup: float = 0.0
+    heap_used_bytes: int | None = None
     # What the motors had used before the first of these minutes.
     earlier_wh: float = 0.0
 
@@ -73,6 +74,7 @@ class Outcome:
                 for name, seconds in self.simulation.plant.verdict.limits_s.items()
             ],
             "speedup": round(self.speedup, 1),
+            "heap_used_bytes": self.heap_used_bytes,
         }
 
     def worth(self) -> dict[str, float]:

@@ -47,6 +47,7 @@ def simulate(
             progress(minute / minutes)
     outcome = score(built, simulation, scene)
     outcome.speedup = 60 * minutes / (time.perf_counter() - began_s)
+    outcome.heap_used_bytes = target.heap_used_bytes()
     return outcome
 
 

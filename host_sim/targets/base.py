@@ -30,6 +30,10 @@ class Target(ABC):
     def join(self, plant: Plant, pass_time: Callable[[], None]) -> None:  # noqa: B027
         """For a wired target: the plant at its pins, and how to let a moment pass while it waits for an answer."""
 
+    def heap_used_bytes(self) -> int | None:
+        """Only a board that runs as it was flashed has a figure that means anything."""
+        return None
+
     @staticmethod
     def bench_text(settings: Settings) -> str:
         tables = {name: settings[name] for name in _CONTROLLER_TABLES if name in settings}

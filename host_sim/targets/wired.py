@@ -127,6 +127,9 @@ class WiredTarget(Target):
         if status["time"] and plant.clock_error_s is None:
             plant.set_clock(*divmod(int(unix_s(status["time"], "its time")) - EPOCH_2000_S, 86400))
 
+    def heap_used_bytes(self) -> int | None:
+        return self._status["heap_used_bytes"] if self._status else None
+
     def _faults(self) -> int:
         return sum(_FAULTS.get(fault["name"], 0) for fault in self._status["faults"]) if self._status else 0
 

@@ -23,7 +23,7 @@ from host_sim.ui import attached
 from tests.standins import chip as standin
 from tests.standins.parts import Ds3231
 from tests.standins.wiring import PinTarget
-from tests.support import MIDNIGHT_S, on_micropython, tracker
+from tests.support import MIDNIGHT_S, Day, on_micropython, tracker
 
 MORNING = datetime.datetime(2026, 6, 21, 9)
 
@@ -354,6 +354,16 @@ def test_an_esp32_with_no_calibration_of_its_converter_reads_it_raw_and_says_so(
     status = esp32_status(monkeypatch, calibrated)
     assert status["battery_v"] == pytest.approx(24, abs=0.1)
     assert ("adc_uncalibrated" in [fault["name"] for fault in status["faults"]]) != calibrated
+
+
+def test_status_gives_the_heap_and_what_an_esp32_has_left_for_its_radio(monkeypatch):
+    keys = ("heap_used_bytes", "heap_free_bytes", "system_free_bytes")
+    statuses = esp32_status(monkeypatch), Board(monkeypatch).start().ask("status"), Day().until(1).status
+    assert [[status[key] for key in keys] for status in statuses] == [
+        [101000, 9000, 30400],
+        [101000, 9000, None],
+        [None, None, None],
+    ]
 
 
 def test_the_bus_is_let_go_from_boot_and_the_uarts_are_closed_before_a_soft_reset(monkeypatch, tmp_path):

@@ -389,5 +389,8 @@ def install(monkeypatch, platform="rp2"):
     monkeypatch.setattr("firmware.drivers.analog.Analog.uncalibrated", False)
     monkeypatch.setattr("firmware.board.terminal.select", types.SimpleNamespace(poll=_Console, POLLIN=1, POLLOUT=4))
     monkeypatch.setattr("firmware.board.sleep.select", types.SimpleNamespace(poll=_Sleeper, POLLIN=1))
-    monkeypatch.setattr("firmware.board.runtime.gc", types.SimpleNamespace(collect=lambda: None))
+    # An ESP32 counts as free the largest block into which its heap could grow.
+    free_bytes = 9000 + 22000 * (platform == "esp32")
+    gc = types.SimpleNamespace(collect=lambda: None, mem_alloc=lambda: 101000, mem_free=lambda: free_bytes)
+    monkeypatch.setattr("firmware.board.runtime.gc", gc)
     return chip
