@@ -7,7 +7,6 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 from machine import WDT, Timer
 
 from firmware import faults
-from firmware.board.hardware import Hardware
 from firmware.board.sleep import Sleep
 from firmware.board.terminal import Terminal
 from firmware.board.timekeeper import Timekeeper
@@ -15,7 +14,7 @@ from firmware.console import service
 from firmware.console.commands import execute
 from firmware.control.controller import Controller
 from firmware.drivers.analog import Analog
-from firmware.loader import load
+from firmware.loader import borrow, load
 from firmware.signals import blank_readings
 from shared_math.const import const
 
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from firmware.bench.bench import Bench
+    from firmware.board.hardware import Hardware
     from firmware.storage.store import Files
 
 _PASS_MS = const(10)
@@ -41,19 +41,11 @@ _PAUSE_MS = const(60000)
 _COLLECT_EVERY_S = const(30)
 
 
-def _forget_set_up(settings: dict) -> None:
-    """What was wanted only to set up is let go, for its RAM."""
-    for table in ("site", "terrain", "rows", "array", "tracking", "board"):
-        settings.pop(table, None)
-    sensors, stow = settings["sensors"], settings["stow"]
-    settings["sensors"] = {key: sensors[key] for key in ("wind", "irradiance", "battery", "supply_v", "clock")}
-    settings["stow"] = {key: stow[key] for key in stow if key.endswith("_deg") or key == "wind_side"}
-
-
 class Runtime:
     def __init__(self, settings: dict, files: "Files", start_cause: str) -> None:
         controller = self.controller = Controller(settings, files, start_cause)
-        self.hardware = Hardware(settings, [axis.name for axis in controller.axes])
+        assembly = borrow("firmware.board.assembly")
+        self.hardware: Hardware = assembly.assemble(settings, [axis.name for axis in controller.axes])
         controller.switch_off = self.hardware.stop
         controller.driver_faults = faults.ADC_UNCALIBRATED * Analog.uncalibrated
         self._timekeeper = Timekeeper(settings["sensors"]["clock"], self.hardware)
@@ -66,7 +58,7 @@ class Runtime:
             self._protocols = load("firmware.board.protocols").Protocols(settings, controller, files, streams)
         self._sleep = Sleep(self.hardware.switches, streams)
         self._longest_sleep_ms = _LONGEST_WAIT_MS if "wifi" in settings else _LONGEST_SLEEP_MS
-        _forget_set_up(settings)
+        assembly.forget_set_up(settings)
         self._slept = False
         self._brisk_ms = _BRISK_MS
         # An inclinometer needs a few passes to wake.
