@@ -43,7 +43,7 @@ def flash(
         for role in roles_in_use(settings)
         if role.name in pins
     ]
-    for text in advice.warnings(settings) + advice.pin_warnings(chosen, pins):
+    for text in advice.warnings(settings) + advice.pin_warnings(chosen, pins) + advice.tls_warnings(settings, chosen):
         warn(text)
     if svg:
         from host_sim.report.wiring import wiring_svg

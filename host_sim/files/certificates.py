@@ -17,6 +17,13 @@ def with_certificate(mqtt: dict[str, Any]) -> dict[str, Any]:
     return table | {"ca": base64.b64encode(_der(Path(mqtt["ca_file"]))).decode() if mqtt["tls"] else None}
 
 
+def is_public(path: Path) -> bool:
+    """Whether browsers trust this authority."""
+    import certifi
+
+    return base64.b64encode(_der(path)).decode() in "".join(certifi.contents().split())
+
+
 def _der(path: Path) -> bytes:
     try:
         with path.open("rb") as file:

@@ -1,7 +1,10 @@
 """What an owner should hear before a valid configuration goes onto a board."""
 
+from pathlib import Path
+
 from host_sim.config import Settings
 from host_sim.config.mounts import travel_deg
+from host_sim.files.certificates import is_public
 from host_sim.flashing.boards import Board
 from host_sim.flashing.wiring import pulse_rates_hz
 from host_sim.plant.gearing import Gearing
@@ -38,6 +41,16 @@ def pin_warnings(board: Board, pins: dict[str, int]) -> list[str]:
         f"{' and '.join(str(pins[name]) for name in doubtful)} will give only 1.8 V. For one of those, "
         f"put {moves} under [pins]."
     ] * bool(doubtful)
+
+
+def tls_warnings(settings: Settings, board: Board) -> list[str]:
+    mqtt = settings.get("mqtt", {})
+    too_slow = board.chip == "RP2040" and mqtt.get("tls") and is_public(Path(mqtt["ca_file"]))
+    return [
+        f"mqtt.ca_file is a public authority's. A {board.name} is too slow for such a chain of certificates: checking "
+        "it holds the loop for 5 to 6 s of the watchdog's 8, and a longer one resets the board. Use a broker with a "
+        "certificate of your own, such as a local one that bridges to this."
+    ] * bool(too_slow)
 
 
 def filters(settings: Settings, board: Board) -> dict[str, str]:

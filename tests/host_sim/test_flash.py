@@ -10,6 +10,7 @@ import threading
 import time
 import types
 
+import certifi
 import pytest
 import serial
 
@@ -21,6 +22,7 @@ from host_sim.flashing.install import flash
 from host_sim.flashing.wiring import off_levels, wire
 from host_sim.line.connection import Connection
 from host_sim.line.ports import pseudo_terminal
+from tests.standins.broker import make_certificate
 from tests.standins.repl import ReplBoard
 from tests.support import ROOT, tracker
 
@@ -197,6 +199,18 @@ def test_a_busy_missing_or_forbidden_port(sunslew, monkeypatch, tmp_path):
 
     monkeypatch.setattr(serial, "serial_for_url", forbidden)
     assert "dialout" in sunslew("status", "--port", tmp_path / "ttyACM9")[2]
+
+
+@pytest.mark.parametrize(
+    ("board", "public", "warned"), [("pico-w", True, True), ("pico-w", False, False), ("esp32-s3", True, False)]
+)
+def test_a_public_authoritys_chain_is_said_to_be_too_slow_for_a_pico_w(sunslew, tmp_path, board, public, warned):
+    root = re.search(r"# Label: .ISRG Root X1.*?(-----BEGIN.*?END CERTIFICATE-----)", certifi.contents(), re.DOTALL)[1]
+    (tmp_path / "ca.pem").write_text(root if public else make_certificate(tmp_path, "own")[0].read_text())
+    network = '\n[wifi]\nssid = "home"\n[mqtt]\nhost = "broker.test"\nca_file = "ca.pem"'
+    (tmp_path / "tls.toml").write_text(CONFIG.read_text() + network)
+    status, _, err = sunslew("flash", "tls.toml", "--board", board, "--check")
+    assert (status, "watchdog" in err) == (0, warned)
 
 
 def test_check_shows_the_wiring_without_a_board(sunslew):
