@@ -16,7 +16,7 @@ MODELS = ("isotropic", "haydavies", "hdkr", "perez")
 _ISOTROPIC = const(0)
 _HAY_DAVIES = const(1)
 _HDKR = const(2)
-_PEREZ = const(3)
+PEREZ = const(3)
 
 BEAM = const(0)
 LEVEL = const(1)
@@ -30,7 +30,7 @@ FACING = const(5)
 UPRIGHT = const(6)
 # The even part of the sky, on the level and to the scale of the weights.
 DOME = const(7)
-_MODEL = const(8)
+MODEL = const(8)
 ALBEDO = const(9)
 _GROUND = const(10)
 
@@ -49,7 +49,7 @@ _PEREZ_BINS = (
 
 def setup(model: str, albedo: float, slope_deg: float, aspect_deg: float) -> list[float]:
     lean, aspect = sin(radians(slope_deg)), radians(aspect_deg)
-    return [0.0] * _MODEL + [
+    return [0.0] * MODEL + [
         MODELS.index(model),
         albedo,
         lean * sin(aspect),
@@ -90,7 +90,7 @@ def diffuse_fraction(clearness: float) -> float:
 def weigh_clearness(sky: list[float], sun: list[float], clearness: float, extra_w_m2: float) -> None:
     """`weigh`, to any scale, for a risen sun in a sky of which only `clearness_of` a GHI reading is known."""
     passed = clearness * _transmittance(sun[2])
-    if sky[_MODEL] != _HAY_DAVIES or sun[2] < 0.01745:
+    if sky[MODEL] != _HAY_DAVIES or sun[2] < 0.01745:
         _weigh_parts(sky, sun, passed * extra_w_m2, clearness, extra_w_m2)
     else:
         _weigh_shares(sky, sun, passed, diffuse_fraction(clearness))
@@ -117,19 +117,19 @@ def weigh(sky: list[float], sun: list[float], dni: float, dhi: float, extra_w_m2
     sky[LIT] = up > 0 and (dni > 0 or dhi > 0)
     if not sky[LIT]:
         return
-    model = sky[_MODEL]
+    model = sky[MODEL]
     ghi = dni * up + dhi
     sky[HORIZON] = 0
     if model == _ISOTROPIC:
         circumsolar = 0.0
-    elif model == _PEREZ:
+    elif model == PEREZ:
         circumsolar = _perez(sky, up, dni, dhi, extra_w_m2)
     else:
         circumsolar = dhi * dni / extra_w_m2 if dni < extra_w_m2 else dhi
         if model == _HDKR and ghi > 0:
             sky[HORIZON] = (dhi - circumsolar) * sqrt(dni * up / ghi)
     # The floors, 85° and 89° from the zenith, are the ones that pvlib uses.
-    floor = 0.0871557 if model == _PEREZ else 0.01745
+    floor = 0.0871557 if model == PEREZ else 0.01745
     sky[BEAM] = 0 if behind_hill(sky, sun) else dni + circumsolar / (up if up > floor else floor)
     sky[DOME] = dhi - circumsolar
     sky[LEVEL] = 0.5 * (sky[DOME] - sky[ALBEDO] * ghi)
@@ -160,7 +160,7 @@ def irradiance(sky: list[float], cos_incidence: float, cos_tilt: float) -> float
         total += sky[BEAM] * cos_incidence
     if sky[HORIZON] and -1 < cos_tilt < 1:
         sin_tilt = sqrt(1 - cos_tilt * cos_tilt)
-        if sky[_MODEL] == _PEREZ:
+        if sky[MODEL] == PEREZ:
             return total + sky[HORIZON] * sin_tilt
         # (1 + c) / 2 · sin³(β / 2), as sin² β · sin(β / 2) / 4.
         return total + sky[HORIZON] * 0.25 * sin_tilt * sin_tilt * sqrt(0.5 - 0.5 * cos_tilt)

@@ -112,7 +112,10 @@ print(json.dumps([box, sorted(calls), locked]))
     [
         ({"rows": ROWS, "drive": {"kind": "linear"}}, 75),
         ({"rows": ROWS, "drive": {"kind": "linear"}, "array": {"dc_kw": 10, "bifaciality": 0.8}}, 2 * 69),
-        ({"rows": ROWS, "tracking": {"sky_model": "perez"}}, 800),
+        # 4 kB on a board, with its frames.
+        ({"rows": ROWS, "tracking": {"sky_model": "perez"}}, 240),
+        ({"rows": ROWS, "terrain": {"slope_deg": 8, "aspect_deg": 160}, "tracking": {"sky_model": "perez"}}, 800),
+        ({"mount": {"kind": "dual_axis"}, "tracking": {"sky_model": "perez"}}, 240),
         ({"mount": {"kind": "dual_axis"}, "tracking": {"sky_model": "hdkr"}}, 800),
         ({"mount": {"kind": "azimuth_linkage"}}, 1000),
     ],

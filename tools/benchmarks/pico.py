@@ -14,6 +14,8 @@ def measure() -> list[tuple[str, str, str]]:
         target.begin(validate(settings | {"array": {"dc_kw": 10, "bifaciality": 0.8}}))
         # 15:00 UTC on 20 May 2026, which is the morning there.
         with_array = target.call("measure", 9636, 54000)
+        target.begin(validate(settings | {"tracking": settings["tracking"] | {"sky_model": "perez"}}))
+        under_perez = target.call("measure", 9636, 54000)
     if run.count("failed"):
         raise SunslewError(run.results[0].detail)
     (sample,) = run.samples
@@ -25,6 +27,7 @@ def measure() -> list[tuple[str, str, str]]:
     return [
         ("A set-point on the emulated Pico", f"the sun alone: {cost('sun')}", cost("setpoint")),
         ("The same with `[array]`", "", cost("setpoint", with_array)),
+        ("The first under Perez's sky", "", cost("setpoint", under_perez)),
         ("The dearest of those that renew the ephemeris", "", cost("renewal")),
         # The scenario fails if one tick asks for memory.
         ("A servo tick on the emulated Pico, motor running", "", tick),
