@@ -84,6 +84,9 @@ class Switches:
             self.distrust(self.closed and self.stuck | self._far_off())
             self.touched, self.crossing = self.touched * bool(stowing and self.acting), 0
             return
+        if (self.touched_at - estimator.position) * self.touched > self._scale.counts_in(3 * _BESIDE_DEG):
+            # A touch is worth a test only from beside it.
+            self.touched = 0
         if self.acting == LOW_LIMIT | HIGH_LIMIT:
             self.distrust(self._far_off() or self.closed)
         if self.acting and (not exact or self.acting & self._far_off()):

@@ -92,6 +92,7 @@ def test_more_faults_with_fixed_steps(seed):
         440481,
         440569,
         450013,
+        461796,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
