@@ -315,7 +315,9 @@ class Axis:
         estimator, scale = self.estimator, self.scale
         position, dead_reckoning = estimator.position, estimator.dead_reckoning
         way = 1 if target > position else -1
-        unwatched = not (self.motor.senses_load or scale.timed) and (dead_reckoning or scale.absolute)
+        # A stall on a weak supply draws no more than a sound motor in a gale, so the current needs the voltage too.
+        shows_a_stall = self.motor.senses_load and self.motor.supply
+        unwatched = not (shows_a_stall or scale.timed) and (dead_reckoning or scale.absolute)
         leg = NEVER if scale.timed else scale.counts_near(position, _LEG_DEG)
         if unwatched and dead_reckoning and furthest == NEVER:
             leg = min(leg, scale.rate // 2)

@@ -35,7 +35,7 @@ class Motor:
         self.senses_load: bool = drive["current_sensor"] and self.kind != "stepper"
         self.limit_ma = round(1000 * drive["current_limit_a"])
         self.ramp_ms: int = drive["ramp_ms"]
-        self.power = self.direction = self.off_ms = self.wind_load = self._supply = 0
+        self.power = self.direction = self.off_ms = self.wind_load = self.supply = 0
         # What the sensor reads with no current, its last reading above that, and the least that is a current.
         self.zero_ma = self.current_ma = -1
         self.open_ma = _OPEN_CIRCUIT_MA
@@ -47,7 +47,7 @@ class Motor:
         if self.kind != "stepper":
             wind_m_s = wind_cm_s // 100 if wind_cm_s > 0 else 0
             load = _WIND * wind_m_s * wind_m_s // 625
-            self._supply, self.wind_load = supply, load if load < _MOST_WIND else _MOST_WIND
+            self.supply, self.wind_load = supply, load if load < _MOST_WIND else _MOST_WIND
 
     def measure(self, elapsed_ms: int, current_ma: int) -> None:
         power = self.power
@@ -61,7 +61,7 @@ class Motor:
         self.current_ma = current_ma
         if self.senses_load:
             # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
-            effort = power * (self._supply or _WEAKEST_SUPPLY) // FULL_DUTY
+            effort = power * (self.supply or _WEAKEST_SUPPLY) // FULL_DUTY
             held = current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort
             self.load = NO_CURRENT if current_ma < self.open_ma else HELD if held else _TURNING
 
@@ -84,18 +84,18 @@ class Motor:
             # The current says whether the wind is behind it or against it, within what such a wind can do.
             load = self.current_ma * 500 // self.limit_ma - FRICTION
             load = -wind if load < -wind else load if load < _HEAD_WIND * wind else _HEAD_WIND * wind
-        pace = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - FRICTION - load
+        pace = self.power * (self.supply or FULL_DUTY) // FULL_DUTY - FRICTION - load
         return pace if pace > 0 else 0
 
     def coast_ms(self) -> int:
         """Cut off now, it would run on as far as in this time. Only its load brakes it."""
         pace = self.pace()
-        load = self.power * (self._supply or FULL_DUTY) // FULL_DUTY - pace
+        load = self.power * (self.supply or FULL_DUTY) // FULL_DUTY - pace
         return 0 if self.kind == "stepper" else _HALF_LAG_MS * pace // max(load, FRICTION // 2)
 
     def creep_duty(self, boost: int) -> int:
         """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""
-        effort, supply = CREEP_DUTY + 4 * self.wind_load, self._supply or FULL_DUTY
+        effort, supply = CREEP_DUTY + 4 * self.wind_load, self.supply or FULL_DUTY
         effort = (effort if effort < _MOST_CREEP else _MOST_CREEP) + (0 if self.kind == "stepper" else boost)
         duty = effort * FULL_DUTY // (supply if supply > _WEAKEST_SUPPLY else _WEAKEST_SUPPLY)
         duty = duty if duty < FULL_DUTY else FULL_DUTY

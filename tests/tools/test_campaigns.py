@@ -46,6 +46,7 @@ RARE = {
     "a switch that only the model has left": 230137,
     "a jack that has slipped past its own switch, and then a gale": 235570,
     "a fast actuator with no sensor, and a gale behind it": 210343,
+    "a jam on a weak supply that is not measured": 1000404,
 }
 
 
