@@ -237,7 +237,9 @@ class Axis:
 
     def _has_moved(self, outcome: "Outcome") -> bool:
         if self.estimator.dead_reckoning:
-            return self.motor.senses_load and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
+            # A stepper's current does not show that it turns, but does show that an overload is over.
+            shown = self.motor.senses_load or self.health.fault == faults.OVERCURRENT
+            return shown and outcome.why == why.ARRIVED and self.health.fault != faults.FEEDBACK_LOST
         sensed, resolution = outcome.sensed * outcome.way, self.estimator.sensor.resolution
         if self.health.fault == faults.FEEDBACK_REVERSED:
             # To clear a sensor, it must be as far from where a reversed one would be as it took to condemn it.

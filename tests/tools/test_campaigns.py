@@ -47,6 +47,7 @@ RARE = {
     "a jack that has slipped past its own switch, and then a gale": 235570,
     "a fast actuator with no sensor, and a gale behind it": 210343,
     "a jam on a weak supply that is not measured": 1000404,
+    "a stepper that is overloaded with its sensor dead": 1000626,
 }
 
 
