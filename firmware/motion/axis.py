@@ -180,6 +180,7 @@ class Axis:
         if health.fault == faults.FEEDBACK_REVERSED and not self.estimator.sensor.valid:
             # The last reading of a sensor that ran backwards is no place to reckon from.
             self.estimator.widen(self.scale.span)
+            self.fail(faults.FEEDBACK_LOST)
         if self.servo.move:
             target, self.outcome = self.servo.move.target, self.servo.finish()
             self._review_move(target, self.outcome)

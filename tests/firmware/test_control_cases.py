@@ -197,3 +197,10 @@ def test_chatter_before_a_move_does_not_make_a_cut_in_it_look_like_a_stall():
     for run_s in (5.1, 6.4, 4.7, 7.2, 5.9, 6.6, 4.3, 5.5):
         day.wait(run_s).happen("power_cut", for_s=2).wait(2)
     assert day.wait(1).status["angle_deg"] == pytest.approx(day.angle_deg, abs=1) and "stall" not in day.command("log")
+
+
+def test_a_sensor_that_ran_backwards_and_then_died_does_not_keep_it_from_its_stow():
+    day = Day(drive={"feedback": "adxl345", "current_sensor": False}).until(12).happen("feedback_reversed")
+    assert "feedback_reversed" in day.wait(3600).faults
+    day.happen("feedback_lost").wait(60).happen("wind", 25)
+    assert abs(day.wait(1200).angle_deg) == pytest.approx(30, abs=10) and day.faults == ["feedback_lost"]
