@@ -1,11 +1,10 @@
-"""What Home Assistant is told: the entities, and the state that they all read."""
+"""The entities that Home Assistant is told of. A board loads this for each connection, and then drops it."""
 
 import json
 
-from firmware import VERSION, faults
-from firmware.control import states
+from firmware import VERSION
 from firmware.control.orders import STOW_REASONS
-from firmware.control.status import angles_deg, readings, state_name
+from firmware.mqtt.state import base_topic
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -35,42 +34,10 @@ number,tilt,Tilt to,°,
 number,wind,Wind feed,m/s,wind_speed
 number,ghi,Irradiance feed,W/m²,irradiance
 number,albedo,Albedo,,"""
-COUNT = const(22)
 # Where each kind of entity begins.
 _DIAGNOSTICS = const(9)
 _COMMANDS = const(13)
 _CONTROLS = const(16)
-
-
-def base_topic(mqtt: dict) -> str:
-    return "sunslew/" + mqtt["id"]
-
-
-def state_payload(controller: "Controller") -> str:
-    axes, events = controller.axes, controller.memory.events
-    pairs = [angles_deg(controller, index) for index in range(len(axes))] + [(None, None, None)] * 2
-    currents_ma = [axis.motor.current_ma for axis in axes if axis.motor.current_ma >= 0]
-    stows = [
-        name[:-5] for name in states.NAMES if name[-5:] == "_stow" and controller.orders.standing & states.bit(name)
-    ]
-    state = readings(controller)
-    state.update(
-        {
-            "state": state_name(controller),
-            "angle_deg": pairs[0][0],
-            "target_deg": pairs[0][1],
-            "tilt_deg": pairs[1][0],
-            # Home Assistant keeps 255 characters of a state, and takes "None" for unknown.
-            "faults": ", ".join(faults.named(controller.faults)) or "ok",
-            "problem": "ON" if controller.faults else "OFF",
-            "albedo": controller.aiming.albedo,
-            "stow_reason": stows[0] if stows else "off",
-            "current_a": sum(currents_ma) / 1000 if currents_ma else None,
-            "starts_today": sum([axis.starts for axis in axes]),
-            "last_event": events[-1][2] if events else None,
-        }
-    )
-    return json.dumps(state)
 
 
 def announcement(mqtt: dict, controller: "Controller", index: int) -> tuple[str, str]:

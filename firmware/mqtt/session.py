@@ -2,12 +2,16 @@
 
 import json
 
-from firmware.mqtt import discovery, packets
+from firmware.loader import borrow
+from firmware.mqtt import packets
+from firmware.mqtt.state import ENTITIES, base_topic, state_payload
 from firmware.signals import TICKS_MASK
 from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from firmware.control.controller import Controller
     from firmware.mqtt.commands import Commands
 
@@ -26,7 +30,7 @@ class Session:
         self._mqtt = mqtt
         self._controller = controller
         self._commands = commands
-        self._base = discovery.base_topic(mqtt)
+        self._base = base_topic(mqtt)
         self._topics = ("command", "wind", "ghi") if mqtt.get("allow_control") else ("command",)
         self._parser = packets.Parser()
         self._keepalive_ms: int = 1000 * mqtt["keepalive_s"]
@@ -38,6 +42,7 @@ class Session:
         self._pinging = False
         # Counts through CONNECT, SUBSCRIBE, the announcements and availability.
         self._opening = 0
+        self._discovery: Any = None
         self.heard_ms = self._opened_ms = self._pinged_ms = self._published_ms = now_ms
         self._published = (0, 0, False, 0)
         # Acknowledgements and answers, each with the time at which it arose.
@@ -117,7 +122,7 @@ class Session:
             self._pinged_ms, self._pinging, self._more_saved = now_ms, True, bool(self.waiting)
             return packets.PINGREQ
         # It says that it is online only once commands are taken as they come.
-        if self._opening < discovery.COUNT + 3 - self.catching_up:
+        if self._opening < ENTITIES + 3 - self.catching_up:
             self._opening += 1
             return self._opening_packet(self._opening)
         return b"" if self.catching_up else self._state_packet(now_ms)
@@ -133,7 +138,7 @@ class Session:
         if (now_ms - self._published_ms) & TICKS_MASK < (due_ms if news == self._published else 200):
             return b""
         self._published, self._published_ms = news, now_ms
-        return packets.publish(self._base + "/state", discovery.state_payload(controller))
+        return packets.publish(self._base + "/state", state_payload(controller))
 
     def _opening_packet(self, number: int) -> bytes:
         mqtt, availability = self._mqtt, self._base + "/availability"
@@ -145,6 +150,8 @@ class Session:
         if number == 2:
             # A command is worth saving through a dropout, and a reading is not.
             return packets.subscribe([(self._base + "/" + name, name == "command") for name in self._topics])
-        if number - 3 < discovery.COUNT:
-            return packets.publish(*discovery.announcement(mqtt, self._controller, number - 3))
+        if number - 3 < ENTITIES:
+            self._discovery = self._discovery or borrow("firmware.mqtt.discovery")
+            return packets.publish(*self._discovery.announcement(mqtt, self._controller, number - 3))
+        self._discovery = None
         return packets.publish(availability, "online")
