@@ -22,8 +22,9 @@ LONGEST_LINE = 250
 
 def pack(mark: bytes, sequence: int, value: "Any") -> bytes:
     # A request's mark starts a new line wherever it stands, so it must not appear inside one.
-    body = ("%d %s" % (sequence, json.dumps(value).replace("@", "\\u0040"))).encode()
-    return mark + body + ("*%08x\n" % crc32(body)).encode()
+    head, text = ("%d " % sequence).encode(), json.dumps(value).replace("@", "\\u0040").encode()
+    # Joined once, since each copy of a status needs a large hole in a board's heap.
+    return b"".join((mark, head, text, ("*%08x\n" % crc32(text, crc32(head))).encode()))
 
 
 def unpack(line: bytes) -> "tuple[int, Any] | None":

@@ -24,7 +24,9 @@ class Memory:
         self._log = Record(files, "log")
         self.calibration: dict = self._calibration.load() or {}
         self.orders: dict = self._orders.load() or {}
-        self.events: list = self._log.load() or []
+        self.events: list = []
+        for event in self._log.load() or ():
+            self.log(*event)
         self.position: dict = self._position.load() or {}
         # The copy that is left may date from before the last move.
         self.position_stale = self._position.damaged > 0
@@ -37,7 +39,8 @@ class Memory:
         self._log_due_s = 0
 
     def log(self, day: int, second: int, text: str) -> None:
-        self.events.append([day, second, text])
+        # Few texts differ, and one copy of each halves the log's RAM.
+        self.events.append([day, second, ([old for _, _, old in self.events if old == text] or [text])[0]])
         if len(self.events) > LOG_ENTRIES:
             self.events.pop(0)
         self._log_changed = True
