@@ -42,8 +42,10 @@ class Homing:
             return recovery.BOUNDED if self._due else recovery.EXACT
         if uncertainty >= scale.span:
             return recovery.UNKNOWN
+        # Only cuts add to a timed drive's, and their errors mostly cancel.
+        rough = uncertainty > _ROUGH_DEG * (1 + scale.timed) * scale.per_deg
         # With one switch stuck and the way to the other blocked, even a rough estimate is the best that can be had.
-        if uncertainty > _ROUGH_DEG * scale.per_deg and not (self._avoided and not self._usable(-self._avoided)):
+        if rough and not (self._avoided and not self._usable(-self._avoided)):
             return recovery.ROUGH
         # A degree lost in a cut is little beside the rest of a reckoning, and no reason to run to an end by day.
         return recovery.EXACT if scale.timed and not self._due else recovery.BOUNDED

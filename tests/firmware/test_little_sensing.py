@@ -167,3 +167,11 @@ def test_a_jack_that_reached_its_end_with_its_sensor_dead_finds_that_out_while_i
     day = Day(drive=JACK).until(12).happen("feedback_lost", for_s=3000).happen("command", "stow hail").wait(4500)
     assert abs(day.angle_deg) > 59
     assert abs(day.happen("wind", 25, 900).wait(400).angle_deg) == pytest.approx(30, abs=1) and not day.violations
+
+
+def test_cuts_do_not_send_a_timed_drive_from_its_stow_to_an_end():
+    day = Day(drive=BARE, stow={"wind_deg": 0}).until(15).happen("wind", 20)
+    for _ in range(32):
+        day.wait(2.3).happen("power_cut", for_s=1).wait(1)
+    before_deg = abs(day.angle_deg)
+    assert max(abs(day.wait(5).angle_deg) for _ in range(100)) < max(8, before_deg + 1) and abs(day.angle_deg) < 8
