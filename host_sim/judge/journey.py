@@ -11,7 +11,8 @@ class Journey:
     def __init__(
         self, motor: MotorWatch, others: list[MotorWatch], stows: tuple[rules.Stow, ...], safety: bool, began_s: float
     ) -> None:
-        self._motor, self._others, self._safety, self._began_s = motor, others, safety, began_s
+        self._motor, self._others, self._safety = motor, others, safety
+        self._began_s = began_s if safety else began_s + motor.too_hot_s()
         axis = motor.axis
         train, from_deg = axis.train, axis.train.angle_deg()
         self._promise = motor.promise()

@@ -33,6 +33,10 @@ class MotorWatch:
     def lasting_s(self, run_s: float, in_hand_s: float) -> float:
         return run_s + max(0.0, run_s - max(0.0, in_hand_s)) / self.axis.cooling
 
+    def too_hot_s(self) -> float:
+        """How long it must cool, after a safety stow, before anything else may run it."""
+        return max(0.0, self.heat_s + self._in_hand_s - self.axis.run_limit_s) / self.axis.cooling
+
     def promise(self) -> rules.Promise:
         feedback = self.axis.feedback
         return rules.PROMISES["timed" if feedback.timed else "sensor dead" if feedback.lost else "sensed"]

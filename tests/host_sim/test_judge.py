@@ -9,7 +9,7 @@ from host_sim.plant.scenario import Scenario, event
 from host_sim.simulation.run import simulate
 from host_sim.targets.local import LocalTarget
 from host_sim.weather import clear_sky
-from tests.support import MIDNIGHT_S, tracker
+from tests.support import MIDNIGHT_S, Day, tracker
 
 NOON_S = MIDNIGHT_S + 12 * 3600
 GALE = (600, "wind", 25, 600)
@@ -122,3 +122,12 @@ def test_a_needless_stow_costs_light_and_a_long_one_is_a_violation():
     for hold_s, kinds in ((7200, set()), (9000, {"parked"})):
         built, stow = {"stow": {"wind_hold_s": 600}}, {"wind_hold_s": hold_s}
         assert run([(60, "wind", 20, 60)], 160, built, morning_s - 3600, stow=stow)["kinds"] == kinds
+
+
+def test_a_park_may_wait_while_the_motor_is_too_hot_for_anything_but_a_safety_stow():
+    day = Day(drive={"run_limit_s": 300, "duty_percent": 10}).until(8)
+    for reason in 2 * ("flood", "hail"):
+        day.command("resume"), day.command(f"stow {reason}"), day.wait(100)
+    day.command("resume"), day.command("stow cleaning")
+    # Above 165 s, to run at all would be a violation of `duty`.
+    assert day.axis.heat_s > 280 and day.wait(4000).angle_deg == pytest.approx(30, abs=0.5) and not day.violations

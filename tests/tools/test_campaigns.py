@@ -95,6 +95,7 @@ def test_more_faults_with_fixed_steps(seed):
         440569,
         450013,
         461796,
+        470514,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
