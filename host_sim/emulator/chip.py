@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from host_sim.emulator.machine import Machine
-from host_sim.emulator.repairs import silence_pwm
 
 _GPIO_COUNT = 30
 # Between two looks at the port.
@@ -86,13 +85,6 @@ class Chip:
 
     def set_analog(self, number: int, millivolts: float) -> None:
         self._mcu.adc.channel_values[number - 26] = round(millivolts * 4095 / 3300)
-
-    def quieten(self) -> None:
-        """For an install, where nobody looks at the pins."""
-        silence_pwm(self._mcu)
-
-    def save_flash(self, path: str) -> None:
-        Path(path).write_bytes(self._machine.flash())
 
 
 def _listen(requests: "queue.Queue[list[Any] | None]") -> None:

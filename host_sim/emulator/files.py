@@ -1,33 +1,24 @@
-"""The files in a saved copy of an emulated board's flash."""
+"""The file system in an emulated board's flash."""
 
-from pathlib import Path
+from pathlib import PurePosixPath
 
 from littlefs import LittleFS
 from littlefs.context import UserContext
 
-from host_sim.emulator.machine import specification
-
-# What a controller stores as it works.
-_RECORDS = ("calibration", "orders", "position", "log", "starts")
+# Version 2.0, which every MicroPython mounts.
+_DISK_VERSION = 0x20000
 
 
-def with_records(board: str, image: Path, flash: bytes, files: dict[str, bytes]) -> bytes:
-    """The same flash, as if the controller had stored these files and no others."""
-    layout = specification(board, image).layout
-    assert layout
-    start, size = layout.fs_start, layout.fs_blockcount * layout.fs_blocksize
-    context = UserContext(size)
-    context.buffer[:] = flash[start : start + size]
+def file_system(files: dict[str, bytes], block_bytes: int, blocks: int) -> bytes:
+    context = UserContext(block_bytes * blocks)
     # The sizes that MicroPython's rp2 port mounts it with.
     disk = LittleFS(
-        context, False, block_size=layout.fs_blocksize, block_count=layout.fs_blockcount, read_size=32, prog_size=256
+        context, block_size=block_bytes, block_count=blocks, read_size=32, prog_size=256, disk_version=_DISK_VERSION
     )
-    disk.mount()
-    for name in disk.listdir("/"):
-        if name.partition(".")[0] in _RECORDS:
-            disk.remove(name)
-    for name, data in files.items():
-        with disk.open(name, "wb") as file:
+    for path, data in files.items():
+        if "/" in path:
+            disk.makedirs(str(PurePosixPath(path).parent), exist_ok=True)
+        with disk.open(path, "wb") as file:
             file.write(data)
     disk.unmount()
-    return flash[:start] + bytes(context.buffer) + flash[start + size :]
+    return bytes(context.buffer)

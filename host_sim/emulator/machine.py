@@ -10,6 +10,7 @@ from rp2040py.boards import BOARDS, BoardSpec, resolve_firmware
 from rp2040py.device.base_device import BaseDevice, ResetCause
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
+from host_sim.emulator.files import file_system
 from host_sim.emulator.repairs import CYCLE_NS, PacedUart, PatientHost, WakefulPio
 
 FLASH_BYTES = 2 << 20
@@ -29,7 +30,7 @@ class _Silent:
 class Machine:
     """`flash` is a saved copy of the whole flash, or empty."""
 
-    def __init__(self, board: str, image: Path, flash: bytes) -> None:
+    def __init__(self, board: str, image: Path, flash: bytes = b"") -> None:
         from host_sim.emulator.radio import LoopbackRadio
 
         spec = specification(board, image)
@@ -37,7 +38,7 @@ class Machine:
         radio = self.radio = LoopbackRadio() if board == "pico-w" else None
         extras = specification("pico", image).extras + ((lambda: radio,) if radio else ())
         self._device = BaseDevice(board=BoardSpec(spec.mcu, extras, spec.layout, spec.image))  # type: ignore[arg-type]
-        self._simulator = self._device.simulator
+        self._simulator, self._layout = self._device.simulator, spec.layout
         self.mcu: Any = self._device.mcu
         self.mcu.logger = _Silent()
         self.mcu.flash[: len(flash)] = flash
@@ -100,6 +101,13 @@ class Machine:
         self.mcu.timer._epoch_nanos -= 1e6 * ticks_ms
         if self.radio:
             self.radio.bus.power_off()
+
+    def store(self, files: dict[str, bytes]) -> None:
+        """These files and no others, before it starts."""
+        layout = self._layout
+        assert layout
+        image = file_system(files, layout.fs_blocksize, layout.fs_blockcount)
+        self.mcu.flash[layout.fs_start : layout.fs_start + len(image)] = image
 
     def flash(self) -> bytes:
         return bytes(self.mcu.flash[:FLASH_BYTES])

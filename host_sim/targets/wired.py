@@ -11,13 +11,12 @@ from firmware.bench.bench import Bench
 from firmware.control import states
 from host_sim.config import Settings
 from host_sim.emulator.console import Console
-from host_sim.emulator.files import with_records
-from host_sim.emulator.installed import installed_flash
 from host_sim.emulator.machine import Machine
 from host_sim.emulator.pico import pico_image
 from host_sim.emulator.wiring.loom import Loom
 from host_sim.errors import InputError, SunslewError
 from host_sim.flashing.boards import load_board
+from host_sim.flashing.bundle import bundle
 from host_sim.flashing.wiring import wire
 from host_sim.line.connection import RefusedError
 from host_sim.plant.plant import EPOCH_2000_S, Plant
@@ -83,10 +82,9 @@ class WiredTarget(Target):
         # As `flash` does, where the board has no clock but its own.
         self._sets_time = not self._loom and self._settings["sensors"]["clock"] == "internal"
         if not self._loom:
-            flash = installed_flash(self._settings, self._board)
-            flash = with_records(self._board, self._image, flash, self._earlier.files.contents)
-            machine = Machine(self._board, self._image, flash)
-            self._loom = Loom(machine, self._plant, wire(self._settings, load_board(self._board)))
+            board, machine = load_board(self._board), Machine(self._board, self._image)
+            machine.store(bundle(self._settings, board) | self._earlier.files.contents)
+            self._loom = Loom(machine, self._plant, wire(self._settings, board))
             self._console = Console(machine)
         self._starting = self._polling = True
         self._status, self._state, self._shown, self._asked_ms = None, 0, -1, 0
