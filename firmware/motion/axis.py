@@ -226,7 +226,7 @@ class Axis:
         elif reason == why.SWITCH_BEHIND:
             self.switches.closed_behind()
         unseen = estimator.dead_reckoning and not (self.motor.senses_load or self.scale.timed)
-        if outcome.ran_ms and (unseen or reason in (why.STALLED, why.OVERLOADED)):
+        if outcome.ran_ms and (unseen or reason & why.UNPROVEN):
             self.health.strain()
         if reason in _FAULT_OF:
             estimator.held(outcome.sensed, outcome.reckoned)

@@ -33,13 +33,15 @@ class Health:
 
     def clear(self) -> None:
         self.fault = self._waits_from_s = self._tries = self._reversals = self._sound_counts = 0
+        # And has yet to prove itself again.
+        self._has_failed = False
 
     def fail(self, fault: int, now_s: int) -> None:
         # A panel that moves by itself can run backwards with no wire crossed.
         self._reversals = 0 if fault == faults.DRIFT else self._reversals + (fault == faults.FEEDBACK_REVERSED)
         # A wait runs from the first fault, and then from each try. Faults that come at rest must not put it off.
         self._waits_from_s = self._waits_from_s if self.fault else now_s
-        self.fault, self._sound_counts = fault, 0
+        self.fault, self._sound_counts, self._has_failed = fault, 0, True
 
     def succeed(self, counts: int) -> None:
         """A drive that fails again at once must not earn a fresh set of tries."""
@@ -53,7 +55,7 @@ class Health:
         self._waits_from_s = now_s
 
     def strain(self, seconds: int = _STRAIN_S) -> None:
-        """Only a fault holds a start back, so without one a debt could pile up that a later stow would wait out."""
+        """Only a drive that has failed is held back, so on a sound one a debt could pile up that a later stow would wait out."""
         self.strain_s = min(self.strain_s + seconds, (_STRAINS + 1) * _STRAIN_S)
 
     def ease(self, urgency: int, now_s: int) -> None:
@@ -62,7 +64,7 @@ class Health:
         self.strain_s, self._eased_s = max(0, self.strain_s - pace * (now_s - self._eased_s)), now_s
 
     def is_strained(self) -> bool:
-        return bool(self.fault) and self.strain_s > _STRAINS * _STRAIN_S
+        return self._has_failed and self.strain_s > _STRAINS * _STRAIN_S
 
     def hasten(self) -> None:
         """A new goal does not wait out the tries for the last."""

@@ -18,6 +18,8 @@ OVERLOADED = const(1024)
 
 BY_SENSOR = const(AT_END | NO_MOVEMENT | BACKWARDS)
 BY_TIME = const(AT_END | BACKWARDS | HEARD)
+# After any of these the motor may have been stalled, since a gust can rock a sensor.
+UNPROVEN = const(STALLED | OVERLOADED | NO_MOVEMENT | BACKWARDS | HEARD)
 UNFINISHED = const(UNSEEN | BROKEN_OFF | DROPPED)
 
 

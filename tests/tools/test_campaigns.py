@@ -96,6 +96,7 @@ def test_more_faults_with_fixed_steps(seed):
         450013,
         461796,
         470514,
+        481106,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
