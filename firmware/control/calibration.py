@@ -104,7 +104,7 @@ class Calibration:
 
     def _seek(self, side: int) -> "Sequence":
         axis = self._axis
-        axis.switches.tested()
+        axis.switches.leave_untested()
         if not axis.estimator.dead_reckoning:
             yield from sequences.seek_end(axis, side, 8 * axis.scale.span)
         if axis.switches.touched == side and (yield from sequences.test_switch(axis)):
@@ -171,7 +171,7 @@ class Calibration:
             self._take_calibration(self._pending, now_s)
         if over or not self._begun:
             axis.interrupt()
-            axis.switches.tested()
+            axis.switches.leave_untested()
             axis.clear()
         axis.estimator.sensor.accept_any(not over)
         self._begun = True

@@ -62,6 +62,12 @@ class Switches:
     def tested(self, crossing: int = 0) -> None:
         self.touched, self.crossing = 0, crossing
 
+    def leave_untested(self, crossing: int = 0) -> None:
+        """The touch may have been true, so the estimate may be out by as much as they disagree."""
+        if self.touched:
+            self._estimator.widen(abs(self._scale.end(self.touched) - self.touched_at))
+        self.tested(crossing)
+
     def closed_behind(self) -> None:
         near = abs(self._estimator.position - self.touched_at) < self._scale.counts_in(_BESIDE_DEG)
         self.crossing = CROSSED if self.crossing == OPENED_AGAIN and near else CLOSED_BEHIND
@@ -86,7 +92,7 @@ class Switches:
             return
         if (self.touched_at - estimator.position) * self.touched > self._scale.counts_in(3 * _BESIDE_DEG):
             # A touch is worth a test only from beside it.
-            self.touched = 0
+            self.leave_untested(self.crossing)
         if self.acting == LOW_LIMIT | HIGH_LIMIT:
             self.distrust(self._far_off() or self.closed)
         if self.acting and (not exact or self.acting & self._far_off()):

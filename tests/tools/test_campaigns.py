@@ -97,6 +97,7 @@ def test_more_faults_with_fixed_steps(seed):
         461796,
         470514,
         481106,
+        481607,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
