@@ -44,8 +44,8 @@ class Homing:
             return recovery.UNKNOWN
         # Only cuts add to a timed drive's, and their errors mostly cancel.
         rough = uncertainty > _ROUGH_DEG * (1 + scale.timed) * scale.per_deg
-        # With one switch stuck and the way to the other blocked, even a rough estimate is the best that can be had.
-        if rough and not (self._avoided and not self._usable(-self._avoided)):
+        # With each switch stuck or the way to it blocked, even a rough estimate is the best that can be had.
+        if rough and (self._is_open(1) or self._is_open(-1)):
             return recovery.ROUGH
         # A degree lost in a cut is little beside the rest of a reckoning, and no reason to run to an end by day.
         return recovery.EXACT if scale.timed and not self._due else recovery.BOUNDED
@@ -100,6 +100,9 @@ class Homing:
     def _usable(self, side: int) -> bool:
         return self._drive["limits"] != "none" and not self._switches.stuck & switch_of(side)
 
+    def _is_open(self, side: int) -> bool:
+        return side != self._avoided and self._usable(side)
+
     def _side_of(self, counts: int) -> int:
         return 1 if 2 * counts > self._scale.low_counts + self._scale.high_counts else -1
 
@@ -122,8 +125,7 @@ class Homing:
             # Pulses at rest may be a slip, which an end beside the stow would settle. If they are chatter and its
             # switch is dead, that leads out to the hard stop, so the slip must be one that would be worse.
             slipped = estimator.unplaced() > max(self._drift, _ROUGH_DEG * self._scale.per_deg)
-            usable = side != self._avoided and self._usable(side)
-            return slipped and usable and self._is_beside_an_end(stow, _AT_END_DEG)
+            return slipped and self._is_open(side) and self._is_beside_an_end(stow, _AT_END_DEG)
         if self._visited_for == stow or not self._usable(side):
             return False
         if self.knowledge() >= recovery.ROUGH:
