@@ -55,7 +55,7 @@ class Health:
         self._waits_from_s = now_s
 
     def strain(self, seconds: int = _STRAIN_S) -> None:
-        """Only a drive that has failed is held back, so on a sound one a debt could pile up that a later stow would wait out."""
+        """A sound drive is not held back, so a debt could pile up that a later stow would wait out."""
         self.strain_s = min(self.strain_s + seconds, (_STRAINS + 1) * _STRAIN_S)
 
     def ease(self, urgency: int, now_s: int) -> None:

@@ -63,8 +63,8 @@ class Switches:
         self.touched, self.crossing = 0, crossing
 
     def leave_untested(self, crossing: int = 0) -> None:
-        """The touch may have been true, so the estimate may be out by as much as they disagree."""
-        if self.touched:
+        """With no sensor to gainsay it the touch may have been true, and the estimate out by as much as they differ."""
+        if self.touched and self._estimator.dead_reckoning:
             self._estimator.widen(abs(self._scale.end(self.touched) - self.touched_at))
         self.tested(crossing)
 
