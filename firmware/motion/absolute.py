@@ -24,6 +24,8 @@ class Absolute:
 
     def __init__(self, scale: "Scale") -> None:
         self._sign, self._low, self._span = scale.feedback_sign, scale.low_counts, scale.span
+        # From one hard stop to the other.
+        self._reach = scale.span + 2 * scale.overrun
         self._tenth = scale.counts_in(0.1)
         self.accept_any(False)
         self.valid = False
@@ -51,7 +53,7 @@ class Absolute:
 
     def start_afresh(self) -> None:
         """Someone may have moved it or mended its wires."""
-        self._taken, self._miss = min(self._taken, 1), self._span
+        self._taken, self._miss = min(self._taken, 1), self._reach
 
     def forget_leap(self) -> int:
         """Returns its size."""
@@ -94,7 +96,7 @@ class Absolute:
         """One sample may be anything, until the next agrees with it. A sure stored place is better than one sample."""
         recalled = not self._taken and self._miss < self.noise and abs(sample - self.count) < 2 * self.noise
         within = COUNTS_MASK if self._taken else self._miss * (not recalled)
-        self._start_from(max(self.count - within, min(sample, self.count + within)), self._span)
+        self._start_from(max(self.count - within, min(sample, self.count + within)), self._reach)
         self._taken, self.settling = _SETTLING if recalled else 1, _SETTLING
 
     def _start_from(self, sample: int, miss: int) -> None:
