@@ -1,21 +1,41 @@
-"""Import by name, so that a board holds only the mount, drive and drivers that its configuration uses."""
+"""Import by name, so that a board holds only the code that its configuration uses, and only while that is wanted."""
 
 import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, TypeVar
+
+    Function = TypeVar("Function")
+
+_borrowed: list[str] = []
 
 
 def load(name: str) -> "Any":
     top = __import__(name)
     # MicroPython keeps its built-in modules out of sys.modules.
-    return sys.modules[name] if "." in name else top
+    return sys.modules.get(name, top)
 
 
 def borrow(name: str) -> "Any":
-    """A module of a package that is seldom wanted. Its RAM is freed once the caller has let go of it."""
-    module, (package, leaf) = load(name), name.rsplit(".", 1)
-    del sys.modules[name]
-    delattr(sys.modules[package], leaf)
-    return module
+    """A module of ours that is wanted for one job. Keep no reference to it."""
+    if name not in sys.modules:
+        before = list(sys.modules)
+        load(name)
+        _borrowed.extend([each for each in sys.modules if each not in before])
+    return sys.modules[name]
+
+
+def give_back() -> None:
+    """Lets go of all that was borrowed, and of all that only that imported."""
+    while _borrowed:
+        sys.modules.pop(_borrowed.pop(), None)
+
+
+def on_demand(function: "Function") -> "Function":
+    """`sunslew flash` puts such a function in a module apart, which a board borrows when it is called.
+
+    That takes milliseconds and a few kilobytes, so it is not for the servo, or for what every step does.
+    What only such functions import is borrowed with them, so they must `load` a class whose objects are kept.
+    """
+    return function

@@ -12,7 +12,7 @@ class Angles:
         self._settings = settings
         self.aiming = Aiming(settings)
         self._drives = []
-        for name, low, high in self.aiming.mount.DRIVES:
+        for name, low, high in self.aiming.mount().DRIVES:
             drive = load("shared_math.drives." + settings[name]["kind"])
             middle = radians(settings["mount"][low] + settings["mount"][high]) / 2
             self._drives.append((drive, drive.setup(settings[name], middle)))
@@ -51,14 +51,14 @@ class Angles:
     def _pose(self, angles: list[float]) -> dict:
         aiming = self.aiming
         normal = [0.0] * 3
-        aiming.mount.normal(aiming.geometry, angles, normal)
+        aiming.mount().normal(aiming.geometry, angles, normal)
         pose = {"angle_deg": degrees(angles[0]) if angles else 0.0, "aoi_deg": degrees(_between(normal, aiming.sun))}
         if len(angles) > 3:
             pose["tilt_deg"] = degrees(angles[3])
         for index, (drive, geometry) in enumerate(self._drives):
             if drive.UNIT == "mm":
                 pose["tilt_stroke_mm" if index else "stroke_mm"] = drive.travel(geometry, angles[3 * index])
-        for name, function in getattr(aiming.mount, "ALSO_REPORTS", ()):
+        for name, function in getattr(aiming.mount(), "ALSO_REPORTS", ()):
             pose[name] = degrees(function(aiming.geometry, angles[0]))
         return pose
 

@@ -88,7 +88,7 @@ def setpoint_cost(settings: dict, day: int, second: int) -> dict:
     """The sun, the split of GHI, the best angle, backtracking and the drive's linkage, minute after minute."""
     aiming = Aiming(settings)
     scales = [
-        Scale(settings[name], settings["mount"][a], settings["mount"][b], {}) for name, a, b in aiming.mount.DRIVES
+        Scale(settings[name], settings["mount"][a], settings["mount"][b], {}) for name, a, b in aiming.mount().DRIVES
     ]
 
     def setpoint(minute: int) -> None:

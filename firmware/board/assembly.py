@@ -16,11 +16,11 @@ _SWITCHES = (
     ("button_stow", signals.STOW_BUTTON, False),
     ("emergency_stop", signals.STOP_SWITCH, True),
 )
+_KEPT_OF_A_DRIVE = "motor feedback limits current_sensor current_limit_a reverse_pause_ms rehome_days"
 
 
-def assemble(settings: dict, drive_names: list[str]) -> Hardware:
+def assemble(hardware: Hardware, settings: dict, drive_names: list[str]) -> None:
     pins, sensors = settings["pins"], settings["sensors"]
-    hardware = Hardware(pins)
     for role, bit, normally_closed in _SWITCHES:
         if role in pins:
             hardware.switches.add(pins[role], bit, normally_closed)
@@ -38,7 +38,7 @@ def assemble(settings: dict, drive_names: list[str]) -> Hardware:
     if "anemometer" in pins:
         anemometer = load("firmware.drivers.anemometer").Anemometer
         hardware.anemometer = anemometer(pins["anemometer"], sensors["wind_m_s_per_hz"], hardware.counter_unit())
-    return hardware
+    _forget_set_up(settings, drive_names)
 
 
 def _add_axis(hardware: Hardware, index: int, drive: dict) -> None:
@@ -63,10 +63,16 @@ def _add_analog(hardware: Hardware, role: str, at: int, zero_mv: float, per_mv: 
         hardware.analogs.append((at, Analog(hardware.pins[role]), round(zero_mv), round(256 * per_mv)))
 
 
-def forget_set_up(settings: dict) -> None:
+def _forget_set_up(settings: dict, drive_names: list[str]) -> None:
     """What was wanted only to set up is let go, for its RAM."""
-    for table in ("site", "terrain", "rows", "array", "tracking", "board"):
+    # Modbus has yet to read where the tracker is, and its shape.
+    for table in ("array", "tracking", "board") + ("site", "terrain", "rows") * ("modbus" not in settings):
         settings.pop(table, None)
     sensors, stow = settings["sensors"], settings["stow"]
     settings["sensors"] = {key: sensors[key] for key in ("wind", "irradiance", "battery", "supply_v", "clock")}
     settings["stow"] = {key: stow[key] for key in stow if key.endswith("_deg") or key == "wind_side"}
+    for drive in (settings[name] for name in drive_names):
+        kept = {key: drive[key] for key in drive if key in _KEPT_OF_A_DRIVE.split()}
+        # The axis holds this same table, which `calibrate` fills again.
+        drive.clear()
+        drive.update(kept)

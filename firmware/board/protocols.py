@@ -5,7 +5,7 @@ from time import ticks_ms
 
 from machine import unique_id
 
-from firmware.loader import load
+from firmware.loader import load, on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ _LONGEST_PIECE_MS = 40
 class Protocols:
     """`streams` gains those whose bytes should end the loop's sleep."""
 
+    @on_demand
     def __init__(self, settings: dict, controller: "Controller", files: "Any", streams: list) -> None:
         self._controller = controller
         # Each has `poll(now_ms)`, which never waits, and returns True if there may be more to do at once.

@@ -7,14 +7,14 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 from machine import WDT, Timer
 
 from firmware import faults
+from firmware.board.hardware import Hardware
 from firmware.board.sleep import Sleep
-from firmware.board.terminal import Terminal
 from firmware.board.timekeeper import Timekeeper
 from firmware.console import service
 from firmware.console.commands import execute
 from firmware.control.controller import Controller
 from firmware.drivers.analog import Analog
-from firmware.loader import borrow, load
+from firmware.loader import borrow, give_back, load, on_demand
 from firmware.signals import blank_readings
 from shared_math.const import const
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from firmware.bench.bench import Bench
-    from firmware.board.hardware import Hardware
     from firmware.storage.store import Files
 
 _PASS_MS = const(10)
@@ -42,23 +41,26 @@ _COLLECT_EVERY_S = const(30)
 
 
 class Runtime:
+    @on_demand
     def __init__(self, settings: dict, files: "Files", start_cause: str) -> None:
         controller = self.controller = Controller(settings, files, start_cause)
-        assembly = borrow("firmware.board.assembly")
-        self.hardware: Hardware = assembly.assemble(settings, [axis.name for axis in controller.axes])
+        # After each stage, since all that set-up borrows would not fit at once.
+        give_back()
+        self.hardware = Hardware(settings["pins"])
+        borrow("firmware.board.assembly").assemble(self.hardware, settings, [axis.name for axis in controller.axes])
         controller.switch_off = self.hardware.stop
         controller.driver_faults = faults.ADC_UNCALIBRATED * Analog.uncalibrated
         self._timekeeper = Timekeeper(settings["sensors"]["clock"], self.hardware)
         self._readings = blank_readings(len(controller.axes))
-        self._terminal = Terminal(self)
+        self._terminal = load("firmware.board.terminal").Terminal(self)
         self._bench: Bench | None = None
+        give_back()
         streams = [sys.stdin]
         self._protocols = None
         if "modbus" in settings or "wifi" in settings:
             self._protocols = load("firmware.board.protocols").Protocols(settings, controller, files, streams)
         self._sleep = Sleep(self.hardware.switches, streams)
         self._longest_sleep_ms = _LONGEST_WAIT_MS if "wifi" in settings else _LONGEST_SLEEP_MS
-        assembly.forget_set_up(settings)
         self._slept = False
         self._brisk_ms = _BRISK_MS
         # An inclinometer needs a few passes to wake.
@@ -122,7 +124,12 @@ class Runtime:
         self.hardware.read(readings, controller.duties)
         self._timekeeper.read(readings)
         self._report_drop(self._dropped_ms)
+        if controller.still:
+            # So that the planner has room.
+            give_back()
         wait_ms = controller.step(readings)
+        if controller.still:
+            give_back()
         self._stepped_ms = ticks_ms()
         # A slow write within the step may have set the timer off too, and the outputs must not come on again.
         if self._report_drop(self._dropped_ms):
@@ -138,6 +145,7 @@ class Runtime:
             self._collect()
 
     def _collect(self) -> None:
+        give_back()
         gc.collect()
         largest_bytes, system_bytes = 0, None
         if sys.platform == "esp32":
@@ -153,6 +161,7 @@ class Runtime:
             self.controller.outputs_dropped(after_ms)
         return after_ms
 
+    @on_demand
     def console(self, line: str) -> str:
         if self._bench:
             return self._bench.console(line)
@@ -163,6 +172,7 @@ class Runtime:
         """So that an order is acted on before its reply is sent."""
         self._due_ms = ticks_ms()
 
+    @on_demand
     def operate(self, name: str, arguments: list) -> "Any":
         self._heard_ms = ticks_ms()
         if name in ("pause", "bench"):
@@ -172,12 +182,15 @@ class Runtime:
                 self.controller.memory.flush(0, everything=True)
             if name == "pause":
                 return self.controller.still
-            self._bench = self._bench or load("firmware.bench.bench").Bench()
+            self._bench = self._bench or borrow("firmware.bench.bench").Bench()
         if name == "leave":
             return self._resume()
         if self._bench:
+            if name != "step":
+                give_back()
             return self._bench.operate(name, arguments)
         if name == "heap":
+            give_back()
             gc.collect()
             return gc.mem_free()
         if name == "console":

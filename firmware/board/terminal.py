@@ -4,6 +4,7 @@ import select
 import sys
 
 from firmware.console.link import Link
+from firmware.loader import on_demand
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -18,6 +19,7 @@ _PACKET = const(64)
 
 
 class Terminal:
+    @on_demand
     def __init__(self, server: "Server") -> None:
         self._link = Link(server)
         # The text streams would turn CR into LF, and LF into CRLF.

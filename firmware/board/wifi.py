@@ -2,7 +2,7 @@
 
 import sys
 
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.net.sockets import Network
 from firmware.net.task import Task
 from firmware.signals import TICKS_MASK
@@ -17,13 +17,14 @@ _JOINING_MS = const(30000)
 
 
 class Wifi(Task):
+    @on_demand
     def __init__(self, settings: dict, controller: "Controller", device: "Device | None" = None) -> None:
         super().__init__("wifi", controller)
         self._wifi = settings["wifi"]
         radio = load("network")
         self._station = radio.WLAN(radio.STA_IF)
         self._joining_ms = -1
-        network = Network(lambda: (self._station.ifconfig()[3], 53))
+        network = Network(self.name_server)
         self._tasks: list[Task] = []
         if self._wifi["ntp"]:
             self._tasks.append(load("firmware.net.ntp").Ntp(self._wifi["ntp_host"], controller, network))
@@ -35,6 +36,9 @@ class Wifi(Task):
         # An ESP32's TLS takes memory from outside the heap.
         if "mqtt" in settings and settings["mqtt"]["tls"] and sys.platform == "rp2":
             network.keep_room()
+
+    def name_server(self) -> tuple[str, int]:
+        return self._station.ifconfig()[3], 53
 
     def drop(self) -> None:
         self._joining_ms = -1

@@ -1,9 +1,9 @@
-"""The console's `calibrate`. It is loaded when it is first typed, which on most boards is never again."""
+"""The console's `calibrate`. A board borrows it."""
 
 from firmware.console.commands import number
 from firmware.control import states
 from firmware.control.status import state_name
-from firmware.loader import borrow, load
+from firmware.loader import borrow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,5 +39,5 @@ def _start(controller: "Controller", name: str) -> None:
     if controller.mode <= states.CALIBRATING:
         raise ValueError("cannot calibrate in state " + state_name(controller))
     timed = axes[0].drive["feedback"] == "none"
-    kind = load("firmware.control.timing_run").TimingRun if timed else load("firmware.control.calibration").Calibration
-    controller.calibration = kind(axes[0], controller.memory)
+    module = borrow("firmware.control.timing_run" if timed else "firmware.control.calibration")
+    controller.calibration = (module.TimingRun if timed else module.Calibration)(axes[0], controller.memory)

@@ -8,7 +8,7 @@ import json
 
 from firmware.control import states
 from firmware.control.status import status
-from firmware.loader import borrow, load
+from firmware.loader import borrow
 from firmware.timing.calendar import parse_utc
 
 TYPE_CHECKING = False
@@ -75,5 +75,5 @@ _COMMANDS: dict = {
     "wind": (lambda c, word: c.hazards.wind.feed(round(100 * number(word, 0, 150))), 1, 1),
     "albedo": (lambda c, word: c.set_albedo(number(word, 0, 1)), 1, 1),
     "adjust": (lambda c, word: c.adjust(number(word)), 1, 1),
-    "calibrate": (lambda *words: load("firmware.console.calibrating").calibrate(*words), 1, 3),
+    "calibrate": (lambda *words: borrow("firmware.console.calibrating").calibrate(*words), 1, 3),
 }

@@ -2,7 +2,7 @@
 
 from firmware.console.commands import execute
 from firmware.control.status import status
-from firmware.loader import load
+from firmware.loader import borrow
 from firmware.timing.calendar import time_text
 
 TYPE_CHECKING = False
@@ -19,7 +19,7 @@ def operate(controller: "Controller", name: str, arguments: list) -> "Any":
     if name == "status":
         return status(controller)
     if name == "inputs":
-        return load("firmware.console.inputs").inputs(controller, *arguments)
+        return borrow("firmware.console.inputs").inputs(controller, *arguments)
     if name == "console" and isinstance(arguments[0], str):
         return execute(controller, arguments[0])
     if name == "log":

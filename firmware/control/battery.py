@@ -1,5 +1,6 @@
 """Whether the battery is too low to go on. Small ints only."""
 
+from firmware.loader import on_demand
 from firmware.signals import FULL_DUTY, NO_READING
 from firmware.timing.debounce import Debounce
 from shared_math.const import const
@@ -14,6 +15,7 @@ _CHARGING_S = const(3600)
 class Battery:
     """`hold_s` is how long a stow that was in force before a restart must wait, or 0."""
 
+    @on_demand
     def __init__(self, settings: dict, hold_s: int) -> None:
         stow = settings["stow"]
         self._low_mv = round(1000 * stow["battery_v"])

@@ -1,6 +1,7 @@
 """The switches at the tracker: east, west, stow and the emergency stop."""
 
 from firmware.control import states
+from firmware.loader import on_demand
 from firmware.signals import EAST_BUTTON, STOP_SWITCH, STOW_BUTTON, WEST_BUTTON
 
 TYPE_CHECKING = False
@@ -12,6 +13,7 @@ _ARROWS = EAST_BUTTON | WEST_BUTTON
 
 
 class Buttons:
+    @on_demand
     def __init__(self, settings: dict, orders: "Orders", axes: "list[Axis]") -> None:
         self._orders = orders
         self._axes = axes

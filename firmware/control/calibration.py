@@ -10,6 +10,7 @@ from firmware.motion import move as why
 from firmware.motion import sequences
 from firmware.motion.health import TRACKING
 from firmware.motion.servo import BURST_MS
+from firmware.storage.store import Record
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -188,6 +189,9 @@ class Calibration:
         """A whole one takes the count over. A direction that was wrong leaves no position to keep."""
         axis, counts = self._axis, self._count()
         self._memory.save_calibration(axis.name, calibration)
+        if "kind" not in axis.drive:
+            # A board has let most of the table go.
+            axis.drive.update(Record(self._memory.files, "config").load()[axis.name])
         axis.rescale(calibration)
         if self._done:
             axis.estimator.place(counts)

@@ -17,7 +17,7 @@ from firmware.control.buttons import Buttons
 from firmware.control.hazards import Hazards
 from firmware.control.orders import Orders
 from firmware.control.planner import Planner
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.motion import health, recovery
 from firmware.motion.axis import Axis
 from firmware.motion.move import DROPPED
@@ -53,6 +53,7 @@ _IDLE_MS = 60000
 
 
 class Controller:
+    @on_demand
     def __init__(self, settings: dict, files: "Files", start_cause: str = "power") -> None:
         self.settings = settings
         memory = self.memory = Memory(files)
@@ -64,7 +65,7 @@ class Controller:
         mount = settings["mount"]
         self.axes = [
             Axis(name, settings[name], mount[low], mount[high], memory.calibration.get(name, {}))
-            for name, low, high in aiming.mount.DRIVES
+            for name, low, high in aiming.mount().DRIVES
         ]
         for axis in self.axes:
             if axis.name in memory.position:
@@ -79,9 +80,9 @@ class Controller:
         self.buttons = Buttons(settings, self.orders, self.axes)
         self.calibration: Calibration | None = None
         self.seasons: Seasons | None = None
-        if aiming.mount.HAND_SET:
+        if aiming.mount().HAND_SET:
             told = memory.orders.get("hand_set")
-            seasons = self.seasons = load("firmware.control.seasons").Seasons(mount, aiming.mount.HAND_SET, told)
+            seasons = self.seasons = load("firmware.control.seasons").Seasons(mount, aiming.mount().HAND_SET, told)
             if seasons.value is not None:
                 aiming.adjust(seasons.value)
 
@@ -98,11 +99,13 @@ class Controller:
         # Also theirs: a reply is going out on a bus, which a write to flash would have to wait for.
         self.replying = False
         # Also theirs: drops the outputs at once, between two steps.
-        self.switch_off: Callable[[], None] = lambda: None
+        self.switch_off: Callable[[], None] | None = None
         # How each network task is doing, in a few words for `status`.
         self.links: dict[str, str] = {}
         # Also for `status`, where there is a heap to measure: used, free, and left to the system.
         self.heap_bytes: tuple = (None, None, None)
+        # And on a board, whether its pack may yet be undone.
+        self.on_trial: bool | None = None
         self.now_s = self._part_ms = self._revision = self._conditions = 0
         self._ticks_ms = -1
         self._start_cause = start_cause
@@ -328,7 +331,8 @@ class Controller:
         if self.orders.conditions & (states.EMERGENCY_STOP | states.LOCKED_OUT):
             for axis in self.axes:
                 axis.servo.cut()
-            self.switch_off()
+            if self.switch_off:
+                self.switch_off()
         return self.memory.commit_orders()
 
     def save_position(self) -> None:
@@ -339,6 +343,7 @@ class Controller:
             self.planner.daylight.forget_mismatch()
             self.planner.restart()
 
+    @on_demand
     def adjust(self, value: float) -> None:
         """Take the tilt or height that a person has set."""
         if not self.seasons:

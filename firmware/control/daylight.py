@@ -5,6 +5,7 @@ steps the planner is given the brightest of the last few minutes instead: it lea
 """
 
 from firmware import faults
+from firmware.loader import on_demand
 from firmware.signals import NO_READING
 from shared_math.sky import clearness_of, diffuse_fraction
 
@@ -20,6 +21,7 @@ _MISMATCH_MIN = 1440
 
 
 class Daylight:
+    @on_demand
     def __init__(self, settings: dict) -> None:
         self._has_sensor = settings["sensors"]["irradiance"] != "none"
         self._stale_s: int = settings["tracking"]["irradiance_stale_s"]
@@ -55,6 +57,7 @@ class Daylight:
         if self.ghi_w_m2 > self._peak_w_m2:
             self._peak_w_m2 = self.ghi_w_m2
 
+    @on_demand
     def end_minute(self, sun_up: float, extra_w_m2: float) -> bool:
         """Take in the minute's readings. True if the clearness has changed."""
         peak_w_m2, self._peak_w_m2 = self._peak_w_m2, NO_READING

@@ -4,6 +4,7 @@ from firmware import faults
 from firmware.control import states
 from firmware.control.battery import Battery
 from firmware.control.wind import Wind
+from firmware.loader import on_demand
 from firmware.signals import NEVER
 
 TYPE_CHECKING = False
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 
 class Hazards:
+    @on_demand
     def __init__(self, settings: dict, stored: dict, orders: "Orders") -> None:
         self._orders = orders
         self._has_battery = settings["sensors"]["battery"]

@@ -6,6 +6,7 @@ turn, so it stops short, as far as costs a hundredth of the beam at noon.
 
 from math import asin, atan2, cos, pi, radians, sin, tan
 
+from firmware.loader import on_demand
 from shared_math.mounts import dual_axis
 
 # The sine of the angle from the sun at which a panel loses that hundredth.
@@ -23,6 +24,7 @@ class Noon:
         equatorwards = cos(hour_angle) * sin(self._latitude) - tan(declination) * cos(self._latitude)
         return atan2(sin(hour_angle), equatorwards)
 
+    @on_demand
     def narrow(self, geometry: list[float], sun: list[float]) -> None:
         """Set the mount's travel to what is worth using under this sun."""
         polewards = dual_axis.polewards(geometry, sun)

@@ -1,6 +1,7 @@
 """What people have told the controller to do. Orders stand until they are lifted, through any restart."""
 
 from firmware.control import states
+from firmware.loader import on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ _RESUMABLE = states.MANUAL + sum([states.bit(reason + "_stow") for reason in STO
 class Orders:
     """Methods raise ValueError with a sentence for the sender. `hold` and `release` are never for remote use."""
 
+    @on_demand
     def __init__(self, memory: "Memory", axes: "list[Axis]") -> None:
         self._memory = memory
         self._axes = axes
@@ -51,6 +53,7 @@ class Orders:
         self.revision += 1
         self._set_by_button([0, -1, False])
 
+    @on_demand
     def age_press(self, day: int, second: int, night: bool, hold_s: int) -> None:
         """Give the panel back after `hold_s`, or with none at the next dawn."""
         press = self.by_button
@@ -71,6 +74,7 @@ class Orders:
         """Lift one stow, or every stow and manual angle. Never a lock, and never a stow for wind or battery."""
         self._change(_stow_bit(reason) if reason else _RESUMABLE, 0)
 
+    @on_demand
     def move(self, angles_deg: list, ends_a_stow: bool = True) -> None:
         if not 0 < len(angles_deg) <= len(self._axes):
             raise ValueError("this mount takes %d angles" % len(self._axes))

@@ -9,7 +9,7 @@ from math import radians
 
 from firmware.control import states
 from firmware.control.daylight import Daylight
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from shared_math import sun
 from shared_math.angles import clamp
 from shared_math.const import const
@@ -32,6 +32,7 @@ _LINGERING_S = const(2400)
 
 
 class Planner:
+    @on_demand
     def __init__(self, settings: dict, aiming: "Aiming", axes: "list[Axis]") -> None:
         tracking = settings["tracking"]
         self._aiming = aiming
@@ -63,8 +64,11 @@ class Planner:
 
     def update(self, day: int, second: int, now_s: int) -> None:
         self.due_s = self._ends_s
-        if now_s < self._ends_s:
-            return
+        if now_s >= self._ends_s:
+            self._plan_a_minute(day, second, now_s)
+
+    @on_demand
+    def _plan_a_minute(self, day: int, second: int, now_s: int) -> None:
         self._count_days(day + (second + self._ahead_s) // 86400)
         aiming = self._aiming
         follows = now_s < self._ends_s + _PERIOD_S // 2

@@ -8,6 +8,7 @@ s² = f² + 2 P ω / g.
 
 from math import asin, cos, degrees, radians, sin, sqrt
 
+from firmware.loader import on_demand
 from shared_math import sky, sun
 from shared_math.angles import clamp
 from shared_math.const import const
@@ -35,6 +36,7 @@ _EARNING_S = 900
 
 
 class Pricing:
+    @on_demand
     def __init__(self, settings: dict, aiming: "Aiming", daylight: "Daylight") -> None:
         tracking = settings["tracking"]
         self._aiming, self._daylight = aiming, daylight
@@ -43,13 +45,14 @@ class Pricing:
         self._frame = tracking["frame_percent"] / 100
         # There and back, in W/m² for each radian.
         self._travel_w_m2 = 2 * 3600 * degrees(tracking["travel_price_wh_m2_per_deg"]) / _EARNING_S
-        self._paces = [_SUNS_PACE] * len(aiming.mount.DRIVES)
+        self._paces = [_SUNS_PACE] * len(aiming.mount().DRIVES)
         self._normal = [0.0] * 3
         self._beam_w_m2 = self._level_w_m2 = 0.0
 
     def note_pace(self, axis: int, pace: float) -> None:
         self._paces[axis] = max(_SLOWEST, abs(pace))
 
+    @on_demand
     def step(self, axis: int, clear_side: int) -> float:
         """For the angles last aimed. At the edge of shade it is the whole step, and elsewhere half of one."""
         self._weigh()
@@ -85,7 +88,7 @@ class Pricing:
         angles, place, index = aiming.angles, aiming.sun, 3 * axis
         angle = angles[index]
         angles[index] = angle + turn
-        aiming.mount.normal(aiming.geometry, angles, normal)
+        aiming.mount().normal(aiming.geometry, angles, normal)
         angles[index] = angle
         facing = normal[0] * place[0] + normal[1] * place[1] + normal[2] * place[2]
         return self._beam_w_m2 * facing + self._level_w_m2 * normal[2]

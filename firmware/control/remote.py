@@ -1,6 +1,7 @@
 """Orders that come over a bus or a network, from a sender who cannot see the tracker and may repeat itself."""
 
 from firmware.control import states
+from firmware.loader import on_demand
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -44,6 +45,7 @@ class Remote:
         if self._controller.orders.standing & states.MANUAL:
             self._controller.orders.end_manual()
 
+    @on_demand
     def clear(self) -> None:
         """Unlike the console's, it leaves a silent wind feed and lost records alone: each holds the tracker safe."""
         controller = self._controller

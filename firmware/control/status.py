@@ -4,7 +4,7 @@ from math import degrees
 
 from firmware import VERSION, faults
 from firmware.control import states
-from firmware.loader import borrow
+from firmware.loader import borrow, on_demand
 from firmware.motion import recovery
 from firmware.signals import NEVER
 from firmware.timing.calendar import time_text
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from firmware.motion.axis import Axis
 
 
+@on_demand
 def status(controller: "Controller") -> dict:
     clock = controller.clock
     axes = [_axis(controller, index) for index in range(len(controller.axes))]
@@ -31,6 +32,7 @@ def status(controller: "Controller") -> dict:
         "axes": axes,
         "albedo": controller.aiming.albedo,
         "links": controller.links,
+        "on_trial": controller.on_trial,
     }
     report.update(readings(controller))
     report["heap_used_bytes"], report["heap_free_bytes"], report["system_free_bytes"] = controller.heap_bytes

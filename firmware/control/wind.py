@@ -1,5 +1,6 @@
 """The wind as the controller knows it: a gale, a calm, or a sensor that has stopped. Small ints only."""
 
+from firmware.loader import on_demand
 from firmware.signals import NEVER, NO_READING
 from firmware.timing.debounce import Debounce
 from shared_math.const import const
@@ -18,6 +19,7 @@ _CALM_STEP_S = const(600)
 class _Cups:
     """Whether the anemometer's silence is a calm. `calm_s` is how long one had lasted before a restart, or -1."""
 
+    @on_demand
     def __init__(self, sensors: dict, calm_s: int) -> None:
         # Three edges in a reading, for an anemometer too coarse to show light air.
         self._light_cm_s = max(_LIGHT_CM_S, round(50 * sensors["wind_m_s_per_hz"]))
@@ -52,6 +54,7 @@ class _Cups:
 
 
 class Wind:
+    @on_demand
     def __init__(self, settings: dict, stored: dict) -> None:
         stow, sensors = settings["stow"], settings["sensors"]
         self._stow_cm_s = round(100 * stow["wind_m_s"])

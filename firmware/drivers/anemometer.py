@@ -4,7 +4,7 @@ import sys
 from time import ticks_diff, ticks_ms
 
 from firmware.drivers.edges import edge_counter
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.signals import COUNTS_MASK
 from shared_math.const import const
 
@@ -22,6 +22,7 @@ _BOUNCE_US = const(600)
 
 
 class Anemometer:
+    @on_demand
     def __init__(self, number: int, m_s_per_hz: float, unit: int) -> None:
         # A twelfth of a pulse at 60 m/s. A switch may be closed for only a quarter of one, and bounce for part of that.
         settle_us = min(_LONGEST_SETTLE_US, round(1e6 / 60 / 12 * m_s_per_hz))

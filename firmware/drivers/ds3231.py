@@ -1,6 +1,7 @@
 """The DS3231 battery-backed clock. It is read at start-up and then each minute, to steer the chip's own."""
 
 from firmware.drivers.rtc import believable, fields
+from firmware.loader import on_demand
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -36,6 +37,7 @@ class Source:
         self.healthy = instant is not None
         return instant
 
+    @on_demand
     def set(self, day: int, second: int) -> None:
         year, month, date, weekday, hour, minute, second = fields(day, second)
         values = [_bcd(value) for value in (second, minute, hour, weekday + 1, date, month, year % 100)]

@@ -1,6 +1,7 @@
 """One driven axis between moves: what came of the last one, and which row of the recovery table it is in."""
 
 from firmware import faults
+from firmware.loader import on_demand
 from firmware.motion import move as why
 from firmware.motion import recovery, sequences
 from firmware.motion.estimator import EVIDENCE, Estimator
@@ -40,6 +41,7 @@ _SHORT_STRIDE_DEG = 0.25
 
 
 class Axis:
+    @on_demand
     def __init__(self, name: str, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
         self.name, self.drive, self.travel_deg = name, drive, (low_deg, high_deg)
         # What a stored calibration or position must have been made for. Another's is kept, but means nothing here.
@@ -55,6 +57,7 @@ class Axis:
         self.heat = Heat(drive, self.scale.travel_s)
         self.servo = Servo(self)
 
+    @on_demand
     def rescale(self, calibration: dict) -> None:
         """Start afresh with this calibration, at rest."""
         fits = calibration.get("made_for") == self.signature
@@ -103,6 +106,7 @@ class Axis:
         moved = abs(self.estimator.position - self._stored_at) >= self._stride
         return (moved and self.estimator.known()) or self.heat.needs_storing()
 
+    @on_demand
     def restore(self, record: dict, stale: bool) -> None:
         """With `stale`, a later record has been lost."""
         self.heat.restore(record["heat_s"], stale)

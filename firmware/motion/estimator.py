@@ -7,7 +7,7 @@ small ints.
 
 from math import degrees, radians
 
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.motion.counter import Counter
 from shared_math.const import const
 
@@ -31,6 +31,7 @@ _NOT_HELD = (0, 0)
 class Estimator:
     dead_reckoning: bool
 
+    @on_demand
     def __init__(self, scale: "Scale", senses_load: bool) -> None:
         self._scale, self._senses_load = scale, senses_load
         self.sensor: Counter = load("firmware.motion.absolute").Absolute(scale) if scale.absolute else Counter(scale)
@@ -265,6 +266,7 @@ class Estimator:
             record["reckoning"] = accounts + (self.dead_reckoning, self.unplaced(), self._held_back[0])
         return record
 
+    @on_demand
     def restore(self, record: dict, stale_deg: float) -> None:
         """An absolute sensor's first good readings replace this."""
         scale = self._scale

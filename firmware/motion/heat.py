@@ -1,5 +1,6 @@
 """A motor's allowance of running time: counting it, spending it, and carrying it through a restart."""
 
+from firmware.loader import on_demand
 from shared_math.const import const
 
 # Time enough to back off a limit switch and touch it again.
@@ -10,6 +11,7 @@ _COOLED_MS = const(15000)
 
 
 class Heat:
+    @on_demand
     def __init__(self, drive: dict, travel_s: int) -> None:
         self._limit_s: int = drive["run_limit_s"]
         self._percent: int = drive["duty_percent"]

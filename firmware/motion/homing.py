@@ -1,5 +1,6 @@
 """When an axis should go to an end, and to which."""
 
+from firmware.loader import on_demand
 from firmware.motion import recovery
 from firmware.motion.switches import switch_of
 from firmware.signals import NEVER
@@ -25,6 +26,7 @@ _AFTER_CHATTER_S = const(7200)
 
 
 class Homing:
+    @on_demand
     def __init__(self, drive: dict, scale: "Scale", estimator: "Estimator", switches: "Switches") -> None:
         self._drive, self._scale, self._estimator, self._switches = drive, scale, estimator, switches
         # How much the sensor may move at rest before that is a drift, and what it had when it last was.
@@ -141,6 +143,7 @@ class Homing:
     def record(self) -> dict:
         return {"homed_day": self._homed_day, "visited_for": self._visited_for, "due": self._due}
 
+    @on_demand
     def restore(self, record: dict) -> None:
         self._homed_day, self._visited_for = record["homed_day"], record.get("visited_for", NEVER)
         self._due, self._restarted = record.get("due", False), True

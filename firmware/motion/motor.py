@@ -1,5 +1,6 @@
 """One motor: the power that it is given, the current that it draws, and how fast that should turn it. Small ints."""
 
+from firmware.loader import on_demand
 from firmware.motion.scale import FRICTION
 from firmware.signals import FULL_DUTY
 from shared_math.const import const
@@ -29,6 +30,7 @@ HELD = const(2)
 
 
 class Motor:
+    @on_demand
     def __init__(self, drive: dict) -> None:
         self.kind: str = drive["motor"]
         # A stepper draws the same current turning or stalled.

@@ -5,7 +5,7 @@ Counts always rise with the angle, and are linear in the drive's own travel betw
 
 from math import degrees, radians
 
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.signals import LEVEL_COUNTS
 from shared_math.angles import clamp
 from shared_math.const import const
@@ -20,6 +20,7 @@ _OFFSET_DEG = 1.2
 
 
 class Scale:
+    @on_demand
     def __init__(self, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
         self.motor_sign = -1 if calibration.get("motor_reversed", drive["motor_reversed"]) else 1
         self.feedback_sign = -1 if calibration.get("feedback_reversed", drive["feedback_reversed"]) else 1

@@ -5,6 +5,7 @@ counter means nothing to them. On the board a call of `min` or `max` costs as mu
 in every tick does without them.
 """
 
+from firmware.loader import on_demand
 from firmware.motion import move as why
 from firmware.motion.estimator import EVIDENCE
 from firmware.motion.motor import CREEP_DUTY, HELD, NO_CURRENT, RAMP_MS
@@ -40,6 +41,7 @@ _BOOST = const(100)
 
 
 class Servo:
+    @on_demand
     def __init__(self, axis: "Axis") -> None:
         self._motor, self._heat, self._estimator, self._switches = axis.motor, axis.heat, axis.estimator, axis.switches
         self._drive = axis.drive

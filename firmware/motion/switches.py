@@ -2,6 +2,7 @@
 
 from math import degrees, radians
 
+from firmware.loader import on_demand
 from firmware.motion import recovery
 from firmware.signals import HIGH_LIMIT, LOW_LIMIT
 from shared_math.const import const
@@ -113,6 +114,7 @@ class Switches:
         touched_mdeg = round(1000 * degrees(self._scale.angle(self.touched_at))) if tested else 0
         return [self.stuck, self.touched, touched_mdeg, self.crossing]
 
+    @on_demand
     def restore(self, record: list[int]) -> None:
         # The first reading says whether it is still closed.
         self.closed = self.stuck = record[0]

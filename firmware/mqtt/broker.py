@@ -1,5 +1,6 @@
 """Keeping a connection to the MQTT broker, a little at each pass of the loop."""
 
+from firmware.loader import on_demand
 from firmware.mqtt.commands import Commands
 from firmware.mqtt.session import Session
 from firmware.net.exchange import Lookup
@@ -60,6 +61,7 @@ class Broker(Task):
             self.succeed((now_ms - self._opened_ms) & TICKS_MASK > _SETTLED_MS, session.trouble)
         return bool(sent or data)
 
+    @on_demand
     def _open(self, now_ms: int) -> None:
         self._lookup = self._lookup or Lookup(self._network, self._mqtt["host"], now_ms)
         address = self._lookup.address(now_ms)
@@ -68,4 +70,4 @@ class Broker(Task):
             days_ago = self._heard_s < 0 or self._controller.now_s - self._heard_s > 86400
             was_away = days_ago or (now_ms - self._heard_ms) & TICKS_MASK > _DROPOUT_MS
             self._session = Session(self._mqtt, self._controller, self._commands, now_ms, was_away)
-            self._opened_ms = now_ms
+            self._opened_ms, self._lookup = now_ms, None

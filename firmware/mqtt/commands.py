@@ -1,11 +1,12 @@
 """What a message on the command topic or a feed does, and the answer that it gets."""
 
 from firmware.control import states
-from firmware.control.remote import Remote
+from firmware.loader import load, on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.control.controller import Controller
+    from firmware.control.remote import Remote
 
 # The least and most words after each.
 _COMMANDS = {"stow": (0, 1), "resume": (0, 1), "move": (1, 2), "tilt": (1, 1), "clear": (0, 0), "albedo": (1, 1)}
@@ -28,12 +29,14 @@ def _number(word: str, least: float, most: float) -> float:
 class Commands:
     """Methods raise ValueError or OSError with the reason for doing nothing."""
 
+    @on_demand
     def __init__(self, mqtt: dict, controller: "Controller") -> None:
         self._controller = controller
-        self._remote = Remote(controller)
+        self._remote: Remote = load("firmware.control.remote").Remote(controller)
         self._stows: bool = mqtt["allow_commands"]
         self._controls: bool = mqtt.get("allow_control", False)
 
+    @on_demand
     def feed(self, name: str, text: str) -> None:
         if not self._controls:
             raise ValueError(_NEEDS_CONTROL)
@@ -43,6 +46,7 @@ class Commands:
             # A pyranometer reads a little under zero at night.
             self._controller.planner.daylight.feed(max(0, round(_number(text, -50, 2000))))
 
+    @on_demand
     def obey(self, text: str, late: bool) -> str:
         """Returns what was done. A `late` command has waited at the broker for who knows how long."""
         words = text.lower().split() or [""]

@@ -1,5 +1,6 @@
 """The few MQTT 3.1.1 packets that are needed. It sends at QoS 0, and receives at QoS 0 and 1."""
 
+from firmware.loader import on_demand
 from shared_math.const import const
 
 CONNACK = const(0x20)
@@ -23,6 +24,7 @@ def _string(text: str) -> bytes:
     return len(data).to_bytes(2, "big") + data
 
 
+@on_demand
 def connect(
     client: str, keepalive_s: int, will: tuple[str, str], username: "str | None", password: "str | None"
 ) -> bytes:
@@ -36,6 +38,7 @@ def connect(
     return _packet(0x10, _string("MQTT") + bytes((4, flags)) + keepalive_s.to_bytes(2, "big") + tail)
 
 
+@on_demand
 def subscribe(topics: list[tuple[str, int]]) -> bytes:
     """Each topic with its QoS."""
     return _packet(0x82, b"\x00\x01" + b"".join([_string(topic) + bytes((int(qos),)) for topic, qos in topics]))
@@ -45,6 +48,7 @@ def publish(topic: str, payload: str, retained: bool = True) -> bytes:
     return _packet(PUBLISH | RETAIN * retained, _string(topic) + payload.encode())
 
 
+@on_demand
 def message(head: int, body: bytes) -> tuple[bytes, bytes, bytes]:
     """A PUBLISH's topic, the acknowledgement that it asks for if any, and its payload."""
     end = 2 + int.from_bytes(body[:2], "big")

@@ -2,7 +2,7 @@
 
 import json
 
-from firmware.loader import borrow
+from firmware.loader import borrow, on_demand
 from firmware.mqtt import packets
 from firmware.mqtt.state import ENTITIES, base_topic, state_payload
 from firmware.signals import TICKS_MASK
@@ -26,6 +26,7 @@ _MOST_WAITING = const(3)
 class Session:
     """With `was_away`, what the broker has saved up for the tracker may be of any age."""
 
+    @on_demand
     def __init__(self, mqtt: dict, controller: "Controller", commands: "Commands", now_ms: int, was_away: bool) -> None:
         self._mqtt = mqtt
         self._controller = controller
@@ -79,6 +80,7 @@ class Session:
         else:
             raise ValueError("unexpected packet")
 
+    @on_demand
     def _take_message(self, head: int, body: bytes) -> None:
         topic, receipt, payload = packets.message(head, body)
         self._more_saved = self._more_saved or bool(receipt)
@@ -140,6 +142,7 @@ class Session:
         self._published, self._published_ms = news, now_ms
         return packets.publish(self._base + "/state", state_payload(controller))
 
+    @on_demand
     def _opening_packet(self, number: int) -> bytes:
         mqtt, availability = self._mqtt, self._base + "/availability"
         if number == 1:

@@ -2,6 +2,7 @@
 
 import os
 
+from firmware.loader import on_demand
 from firmware.net.exchange import Exchange, Lookup
 from firmware.net.task import Task
 from firmware.timing.calendar import DAY_S, day_number
@@ -23,6 +24,7 @@ class KissError(ValueError):
     """A kiss-of-death: the server wants to be asked less often, or not at all."""
 
 
+@on_demand
 def instant_in(reply: bytes, question: bytes) -> tuple[int, int]:
     """The day number and second. Raises ValueError for anything but a synchronised server's answer to this question."""
     if len(reply) < 48 or reply[0] & 7 != 4 or reply[24:32] != question[40:48]:
@@ -41,6 +43,7 @@ def instant_in(reply: bytes, question: bytes) -> tuple[int, int]:
 
 
 class Ntp(Task):
+    @on_demand
     def __init__(self, host: str, controller: "Controller", network: "Network", port: int = 123) -> None:
         super().__init__("ntp", controller, _FIRST_RETRY_MS, _EVERY_MS)
         # So that a whole site does not ask at once when its power comes back.
@@ -55,9 +58,12 @@ class Ntp(Task):
         self._exchange: Exchange | None = None
 
     def work(self, now_ms: int) -> bool:
-        controller = self._controller
-        if controller.now_s < (_LEAST_WAIT_S if controller.clock.fault else self._first_s):
-            return False
+        if self._controller.now_s >= (_LEAST_WAIT_S if self._controller.clock.fault else self._first_s):
+            self._ask(now_ms)
+        return False
+
+    @on_demand
+    def _ask(self, now_ms: int) -> None:
         if not self._exchange:
             self._lookup = self._lookup or Lookup(self._network, self._host, now_ms)
             address = self._lookup.address(now_ms)
@@ -65,15 +71,14 @@ class Ntp(Task):
                 # Random in place of the time of sending: the reply must quote it, which a forger cannot.
                 question = b"\x23" + bytes(39) + os.urandom(8)
                 self._exchange = Exchange(self._network.datagram(address, self._port), question, now_ms)
-            return False
+            return
         reply = self._exchange.answer(now_ms)
         if reply:
             try:
-                controller.set_time(*instant_in(reply, self._exchange.question))
+                self._controller.set_time(*instant_in(reply, self._exchange.question))
             except KissError:
                 self._back_off_ms = _DENIED_MS if reply[12:16] in (b"DENY", b"RSTR") else _EVERY_MS
                 raise
             self.succeed()
             self.drop()
             self.rest(now_ms, _EVERY_MS)
-        return False

@@ -3,6 +3,7 @@
 A flash write holds up the loop, so changes wait here until the controller finds a quiet moment for them.
 """
 
+from firmware.loader import on_demand
 from firmware.storage.store import Record
 from shared_math.const import const
 
@@ -16,6 +17,7 @@ _LOG_PAUSE_S = const(5)
 
 
 class Memory:
+    @on_demand
     def __init__(self, files: "Files") -> None:
         self.files = files
         self._calibration = Record(files, "calibration")

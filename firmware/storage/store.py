@@ -8,7 +8,7 @@ A record has two files, NAME.a and NAME.b, and a write never touches the newest 
 import json
 from binascii import crc32
 
-from firmware.loader import load
+from firmware.loader import borrow, on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         def remove(self, name: str) -> None: ...
 
 
+# A pack that is on trial must write no record that the one before it cannot read.
 FORMAT = 2
 _SLOTS = (".a", ".b")
 
@@ -45,7 +46,7 @@ def decode(data: bytes, name: str) -> "tuple[int, Any] | None":
     try:
         version, sequence, text = body.split(b" ", 2)
         if int(version) == 1:
-            return int(sequence), load("firmware.storage.migration").from_format_1(name, json.loads(text))
+            return int(sequence), borrow("firmware.storage.migration").from_format_1(name, json.loads(text))
         return (int(sequence), json.loads(text)) if int(version) == FORMAT else None
     except ValueError:
         return None
@@ -60,6 +61,7 @@ class Record:
         # How many of the two files `load` found and could not read.
         self.damaged = 0
 
+    @on_demand
     def load(self) -> "Any":
         """The newest good value, or None."""
         value = None

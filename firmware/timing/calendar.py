@@ -1,5 +1,6 @@
 """Dates as days since 2000-01-01. The ports disagree on their epoch, so `time` is never asked."""
 
+from firmware.loader import on_demand
 from shared_math.const import const
 
 DAY_S = const(86400)
@@ -45,6 +46,7 @@ def time_text(day: int, second: int) -> "str | None":
     return "%sT%02d:%02d:%02dZ" % (date_text(day), second // 3600, second // 60 % 60, second % 60)
 
 
+@on_demand
 def parse_utc(text: str) -> "tuple[int, int] | None":
     """Reads what `time_text` writes, in either letter case."""
     if len(text) != 20 or "".join([text[index] for index in (4, 7, 10, 13, 16, 19)]).upper() != "--T::Z":
