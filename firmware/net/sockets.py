@@ -4,15 +4,18 @@ import errno
 import gc
 import select
 import socket
+import sys
 from binascii import a2b_base64
 
-from firmware.loader import load
+from firmware.loader import load, on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+# Bytes that can be read and take no RAM.
+_FLASH_AT = 0x10000000
 _NOT_YET = (errno.EAGAIN, errno.EINPROGRESS)
 # mbedTLS's two buffers, to the byte, and the socket that holds them.
 _TLS_BYTES = (16725, 4437, 1024)
@@ -26,7 +29,7 @@ class Stream:
         opened.setblocking(False)
 
     def send(self, data: bytes) -> int:
-        return _unless_waiting(self._socket.write, data) or 0
+        return (_lwip_has_room() and _unless_waiting(self._socket.write, data)) or 0
 
     def receive(self, most: int) -> bytes:
         return _unless_closed(_unless_waiting(self._socket.read, most))
@@ -39,6 +42,7 @@ class Stream:
 
 
 class Listener(Stream):
+    @on_demand
     def __init__(self, address: str, port: int) -> None:
         super().__init__(socket.socket())
         try:
@@ -60,6 +64,7 @@ class Listener(Stream):
 class Channel(Stream):
     """To the broker, or with no `mqtt` for datagrams."""
 
+    @on_demand
     def __init__(self, kind: int, address: str, port: int, mqtt: "dict | None", network: "Network") -> None:
         super().__init__(socket.socket(socket.AF_INET, kind))
         self._mqtt, self._network = mqtt, network
@@ -85,6 +90,7 @@ class Channel(Stream):
                 self._secure(self._mqtt)
         return not self._connecting
 
+    @on_demand
     def _secure(self, mqtt: dict) -> None:
         tls = load("tls")
         context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
@@ -107,7 +113,27 @@ class Channel(Stream):
     def receive(self, most: int) -> bytes:
         if not self._mqtt:
             return _unless_closed(_unless_waiting(self._socket.recv, most))
-        return super().receive(most) if self._ready() else b""
+        # TLS writes as it reads.
+        return super().receive(most) if self._ready() and (not self._mqtt["tls"] or _lwip_has_room()) else b""
+
+
+def _lwip_has_room() -> bool:
+    """On rp2 a write that lwIP has no memory for waits up to 10 s, even on a socket that never should.
+
+    A datagram takes the same memory, and fails at once. This one is of two segments' size, and has no route.
+    """
+    if sys.platform != "rp2":
+        return True
+    probe = None
+    try:
+        probe = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        probe.sendto(load("uctypes").bytearray_at(_FLASH_AT, 1800), socket.getaddrinfo("127.0.0.1", 9)[0][-1])
+    except OSError as error:
+        return error.args[0] != errno.ENOMEM
+    finally:
+        if probe:
+            probe.close()
+    return True
 
 
 def _unless_closed(data: "bytes | None") -> bytes:
@@ -132,6 +158,7 @@ class Network:
         # Empty while TLS has the use of it, and None where none is kept.
         self.room: list[bytearray] | None = None
 
+    @on_demand
     def keep_room(self) -> None:
         """For TLS. A heap in use soon has no hole that is large enough, however much of it is free.
 

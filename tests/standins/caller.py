@@ -38,6 +38,8 @@ class Call:
         self._callers, self.port = callers, port
         self.sent = self.taken = 0
         self.open, self.received = False, b""
+        # A deaf one acknowledges nothing, so the board must keep all that it sends.
+        self.deaf = False
         callers.send(self, net.TCP_SYN, b"")
         self.sent = 1
 
@@ -52,7 +54,7 @@ class Call:
         elif segment.flags & net.TCP_SYN:
             self.open, self.taken = True, segment.seq + 1
             self.send(b"")
-        elif segment.payload and segment.seq == self.taken:
+        elif segment.payload and segment.seq == self.taken and not self.deaf:
             self.received += segment.payload
             self.taken += len(segment.payload)
             self.send(b"")
