@@ -10,11 +10,15 @@ import re
 import string
 from collections.abc import Iterator
 
+from host_sim.flashing.inlining import Trees
+
 _PRIVATE = re.compile(r"_[A-Za-z]\w*")
 _FIELDS = {ast.Attribute: "attr", ast.Name: "id", ast.FunctionDef: "name", ast.ClassDef: "name", ast.arg: "arg"}
 
 
-def shorten(trees: dict[str, ast.Module]) -> None:
+def shorten(trees: Trees) -> dict[str, dict[str, str]]:
+    """Returns, for each module, the private name behind each short one."""
+    meanings = {}
     nodes = {name: list(ast.walk(tree)) for name, tree in trees.items()}
     every = [node for found in nodes.values() for node in found]
     shared = {name for node in every for name in _reached_from_outside(node)}
@@ -33,10 +37,11 @@ def shorten(trees: dict[str, ast.Module]) -> None:
         short = dict(zip(private, (word for word in _spellings() if word not in names), strict=False))
         for module in family:
             parameters = sorted(_plain_parameters(trees[module]) - keywords - short.keys())
-            # A parameter cannot clash with a member, so these have the spellings that `members` gives out.
             letters = (letter for letter in string.ascii_letters if letter not in names | keywords)
             spare = (word for word in _spellings() if word not in names | set(short.values()))
             _respell(nodes[module], short, dict(zip(parameters, itertools.chain(letters, spare), strict=False)))
+            meanings[module] = {spelling: name for name, spelling in short.items()}
+    return meanings
 
 
 def _respell(nodes: list[ast.AST], private: dict[str, str], parameters: dict[str, str]) -> None:
@@ -80,13 +85,13 @@ def _reached_from_outside(node: ast.AST) -> list[str]:
     return []
 
 
-def families(trees: dict[str, ast.Module]) -> list[list[str]]:
+def families(trees: Trees) -> list[list[str]]:
     """The modules, in groups that inheritance joins: their classes share one object's names."""
     family = {name: {name} for name in trees}
     for name, tree in trees.items():
-        classes = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+        classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
         bases = {ast.unparse(base).split(".")[0] for node in classes for base in node.bases}
-        for node in (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)):
+        for node in (node for node in tree.body if isinstance(node, ast.ImportFrom)):
             for alias in (alias for alias in node.names if (alias.asname or alias.name) in bases):
                 homes = (family.get(home, set()) for home in (str(node.module), f"{node.module}.{alias.name}"))
                 joined = family[name].union(*homes)

@@ -6,43 +6,37 @@ constants are replaced by their values everywhere, and what is there for the typ
 
 import ast
 
-from host_sim.flashing.classes import shorten_classes, spare_spellings
-from host_sim.flashing.inlining import Inliner, in_scope
-from host_sim.flashing.joining import join, share_names
-from host_sim.flashing.members import shorten_members
-from host_sim.flashing.shorten import shorten
+from host_sim.flashing.inlining import Inliner, Trees, drop_unused_imports, in_scope
 
 
-def slimmed(sources: dict[str, str]) -> dict[str, str]:
+def slimmed(sources: dict[str, str]) -> Trees:
     """Each source by its module's full name."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
     constants = {name: _take_constants(tree) for name, tree in trees.items()}
     for name, tree in trees.items():
-        tree.body = [statement for statement in tree.body if not _laptop_only(statement)]
+        _LaptopOnly().visit(tree)
         Inliner(in_scope(tree, constants[name], constants)).visit(tree)
-        _drop_unused_imports(tree)
-    spellings = spare_spellings()
-    parts = share_names(trees, spellings)
-    for tree in trees.values():
-        _drop_unused_imports(tree)
-    shorten_classes(trees, spellings)
-    shorten(trees)
-    shorten_members(trees)
-    join(trees, parts)
-    return {name: _source(tree) for name, tree in trees.items()}
+        for each in (statement for statement in tree.body if isinstance(statement, ast.ImportFrom)):
+            each.names = [alias for alias in each.names if alias.name not in constants.get(str(each.module), ())]
+        drop_unused_imports(tree)
+    return trees
 
 
-def _source(tree: ast.Module) -> str:
-    """MicroPython builds no tuple for `a, b = c, d`, but does for the brackets that `ast.unparse` would add."""
-    for node in ast.walk(tree):
+class _LaptopOnly(ast.NodeTransformer):
+    def visit(self, node: ast.AST) -> ast.AST | None:
         match node:
-            case ast.Assign([ast.Tuple()], ast.Tuple([_, _, *_] as values)):
-                node.value = ast.Name(", ".join(map(ast.unparse, values)))
-    return ast.unparse(tree)
-
-
-def _laptop_only(statement: ast.stmt) -> bool:
-    return isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING"
+            case ast.If(ast.Name("TYPE_CHECKING")) | ast.Expr(ast.Constant(str())) | ast.AnnAssign(value=None):
+                return None
+            case ast.AnnAssign(target, _, ast.expr() as value):
+                return ast.copy_location(ast.Assign([target], value), node)
+            case ast.arg():
+                node.annotation = None
+            case ast.FunctionDef():
+                node.returns = None
+        self.generic_visit(node)
+        if isinstance(node, ast.ClassDef | ast.FunctionDef):
+            node.body = node.body or [ast.Pass()]
+        return node
 
 
 def _take_constants(tree: ast.Module) -> dict[str, ast.expr]:
@@ -54,11 +48,3 @@ def _take_constants(tree: ast.Module) -> dict[str, ast.expr]:
                 found[name] = Inliner(found).visit(value)
                 tree.body.remove(statement)
     return found
-
-
-def _drop_unused_imports(tree: ast.Module) -> None:
-    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-    for statement in [statement for statement in tree.body if isinstance(statement, ast.ImportFrom)]:
-        statement.names = [alias for alias in statement.names if (alias.asname or alias.name) in used]
-        if not statement.names:
-            tree.body.remove(statement)
