@@ -21,12 +21,13 @@ CLOCK_SOURCE = const(32768)
 MOTOR_REVERSED = const(65536)
 SUN_MISMATCH = const(131072)
 ADC_UNCALIBRATED = const(262144)
+UPDATE_UNDONE = const(524288)
 
 # In the order of the bits. One string takes less RAM than many.
 _NAMES = (
     "stall overcurrent feedback_lost feedback_reversed drift limit_stuck limit_missed duty current_sensor "
     "wind_sensor irradiance_sensor battery_sensor clock_unset clock_jump storage clock_source motor_reversed "
-    "sun_mismatch adc_uncalibrated"
+    "sun_mismatch adc_uncalibrated update_undone"
 )
 
 

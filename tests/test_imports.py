@@ -46,13 +46,13 @@ def test_imports_run_one_way(folder, forbidden):
 
 
 def test_the_controller_and_its_protocols_do_no_io():
-    names = imports_in("firmware", without=("board", "drivers", "bench", "sockets.py"))
+    names = imports_in("firmware", without=("board", "drivers", "bench", "sockets.py", "bootloader.py"))
     assert names & {"machine", "time", "socket", "select"} == set()
 
 
 # From the bottom up. A folder may use those on the lines above its own, and none beside or below it.
 FIRMWARE_LAYERS = (
-    ("signals", "faults", "loader"),
+    ("signals", "faults", "loader", "bootloader"),
     ("timing", "storage", "advice"),
     ("drivers", "motion"),
     ("control",),

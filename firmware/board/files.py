@@ -1,19 +1,27 @@
-"""The board's flash, as the store wants it."""
+"""The board's flash, as the store wants it. The configuration is in the pack, and the other records lie beside it."""
 
 import os
 
-# While this file exists the firmware does not start, so the watchdog is never armed and the motor stays off.
-MAINTENANCE = "maintenance"
+from firmware.loader import on_demand
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.bootloader import Pack
 
 
 class FlashFiles:
+    def __init__(self, pack: "Pack") -> None:
+        self.pack = pack
+
     def before_write(self) -> None:
         """For whoever has something that must not be left as it is while a write holds up the loop."""
 
+    @on_demand
     def read(self, name: str) -> "bytes | None":
         try:
-            with open(name, "rb") as file:
-                return file.read()
+            file, size = self.pack.find(name) if name.startswith("config.") else (open(name, "rb"), -1)  # noqa: SIM115
+            with file:
+                return file.read(size)
         except OSError as error:
             # A file that is there but unreadable is damaged, not absent.
             return None if error.args[0] == 2 else b""
@@ -25,5 +33,5 @@ class FlashFiles:
                 file.write(piece)
 
     def remove(self, name: str) -> None:
-        if self.read(name) is not None:
+        if name in os.listdir():
             os.remove(name)

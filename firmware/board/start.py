@@ -1,52 +1,47 @@
-"""Start-up, and what happens when the loop dies. `main.py` calls `start`."""
+"""Start-up, and what happens when the loop dies. The bootloader calls `start`."""
 
 import gc
+import os
 import sys
 
 import machine
 
+from firmware import faults
 from firmware.board.files import FlashFiles
-from firmware.loader import load
+from firmware.loader import borrow, load, on_demand
 from firmware.storage.store import Record
 from shared_math.const import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board.runtime import Runtime
+    from firmware.bootloader import Pack
+
 _MOST_CRASHES = const(3)
-# A run this long was healthy, and forgives the crashes before it.
+# A run this long was healthy: it forgives the crashes before it, and confirms a pack that is on trial.
 _HEALTHY_S = const(600)
 # Garbage left to pile up while the code loads would scatter it over the heap, and leave no hole to open a file in.
 _LOADING_BYTES = const(6000)
 
 
-def _reset_cause() -> str:
-    """As it seems, unless it was announced."""
-    rtc, reset = machine.RTC(), machine.reset_cause()
-    if hasattr(rtc, "memory"):
-        # An ESP32's RTC memory outlasts all but a loss of power, after which revision 0 or 1 resets by its watchdog.
-        was_running = rtc.memory() == b"sunslew"
-        rtc.memory(b"sunslew")
-        if not was_running:
-            return "power"
-        # The port gives a brown-out as a power-on, and a panic as a hard reset.
-        if reset in (machine.PWRON_RESET, machine.HARD_RESET):  # type: ignore[attr-defined]
-            return "brown-out" if reset == machine.PWRON_RESET else "crash"
-    return "watchdog" if reset == machine.WDT_RESET else "power"
-
-
 class Starts:
     """The count of crashes. On rp2 a deliberate reset looks like the watchdog's, so it is announced beforehand."""
 
-    def __init__(self, files: FlashFiles) -> None:
+    @on_demand
+    def __init__(self, files: FlashFiles, seeming: str) -> None:
         self._record = Record(files, "starts")
+        # Whatever must stay in the heap for as long as the firmware runs.
+        self.anchor: object = None
         last = self._record.load() or {}
         self.crashes: int = last.get("crashes", 0)
         self.error: str = last.get("error", "")
-        announced, seeming = last.get("announced"), _reset_cause()
+        announced = seeming if seeming == "undone" else last.get("announced")
         self.cause: str = announced or seeming
         if not announced and seeming in ("watchdog", "crash"):
             self.crashes += 1
             self.error = "the control loop hung" if seeming == "watchdog" else "ESP-IDF panic"
-        elif self.cause == "power":
-            # Turning it off and on again is how a person asks for another try.
+        elif self.cause in ("power", "undone"):
+            # Turning it off and on again is how a person asks for another try. Nor is a pack to blame for another.
             self.crashes = 0
         if last or self.crashes:
             self.save("")
@@ -59,34 +54,35 @@ class Starts:
             pass
 
 
-def _collect_every(allocated_bytes: int) -> None:
-    if hasattr(gc, "threshold"):
-        gc.threshold(allocated_bytes)
-
-
-def _start_radio() -> None:
-    """First, because an ESP32's heap grows into the memory that its radio needs."""
-    radio = load("network")
-    radio.WLAN(radio.STA_IF).active(True)
-
-
-def start() -> None:
-    files = FlashFiles()
-    starts = Starts(files)
-    configured = bool(Record(files, "config").load())
-    if configured and starts.crashes < _MOST_CRASHES:
+def start(pack: "Pack") -> None:
+    files = FlashFiles(pack)
+    starts = Starts(files, pack.cause)
+    if starts.crashes < _MOST_CRASHES and _configured(files, "site"):
         run(files, starts)
+        if pack.name != "pack":
+            pack.give_up()
         # A soft reset keeps the clock. The last crash takes a hard one, which is the only way to disarm the watchdog.
         if starts.crashes < _MOST_CRASHES:
             machine.soft_reset()
     else:
-        advice = "The firmware keeps crashing (%s): clear to try again, or flash it again." % starts.error
-        missing = "The configuration is missing or damaged: run sunslew flash."
-        halted = load("firmware.board.halted").Halted
-        (halted("crash_loop", advice) if configured else halted("no_configuration", missing)).wait_for_clear()
-        starts.crashes = 0
-        starts.save("clear")
+        _halt(files, starts)
     machine.reset()
+
+
+@on_demand
+def _configured(files: FlashFiles, table: str) -> bool:
+    return table in (Record(files, "config").load() or ())
+
+
+@on_demand
+def _halt(files: FlashFiles, starts: Starts) -> None:
+    fault, advice = "no_configuration", "The configuration is missing or damaged: run sunslew flash."
+    if _configured(files, "site"):
+        fault, advice = "crash_loop", "The firmware keeps crashing (%s): clear to try again, or flash it again."
+        advice %= starts.error
+    load("firmware.board.halted").Halted(fault, advice).wait_for_clear()
+    starts.crashes = 0
+    starts.save("clear")
 
 
 def run(files: FlashFiles, starts: Starts) -> None:
@@ -94,36 +90,66 @@ def run(files: FlashFiles, starts: Starts) -> None:
     runtime = None
     try:
         try:
-            cause = starts.cause + (": " + starts.error if starts.cause == "crash" else "")
-            # The network is the likeliest thing to hang or to fill the heap, and a stow matters more than it does.
-            offline = starts.crashes == _MOST_CRASHES - 1
-            if not offline and "wifi" in Record(files, "config").load():
-                _start_radio()
-            _collect_every(_LOADING_BYTES)
-            runtime_class = load("firmware.board.runtime").Runtime
-            # Read after the code is loaded, so that its keys share the code's strings and take no room.
-            settings = Record(files, "config").load()
-            offline = offline and settings.pop("wifi", None)
-            runtime = runtime_class(settings, files, cause)
-            _collect_every(-1)
-            if offline:
-                runtime.controller.links["wifi"] = "off after two crashes; restart the board to try again"
+            runtime = _set_up(files, starts)
+            while not (runtime.controller.now_s > _HEALTHY_S and runtime.controller.still):
+                runtime.poll()
+            _prove(files, starts, runtime)
             while True:
                 runtime.poll()
-                if starts.crashes and runtime.controller.now_s > _HEALTHY_S and runtime.controller.still:
-                    starts.crashes = 0
-                    starts.save("")
         finally:
             # Ctrl-C is not an Exception, and after either the PWM would run on.
             if runtime:
                 runtime.release()
-            if "firmware.drivers.uart" in sys.modules:
-                load("firmware.drivers.uart").close_all()
+            if uart := sys.modules.get("firmware.drivers.uart"):
+                uart.close_all()
     except KeyboardInterrupt:
         # The watchdog will restart the controller within 8 s.
         starts.save("interrupt")
         raise
     except Exception as error:
+        # The crash may be for want of memory.
+        runtime = None
         starts.crashes += 1
-        starts.error = ("%s %s" % (type(error).__name__, error))[:60]
+        try:
+            starts.error = borrow("firmware.board.crash").described(error, files.pack)
+        except Exception:
+            starts.error = type(error).__name__
         starts.save("crash")
+
+
+@on_demand
+def _set_up(files: FlashFiles, starts: Starts) -> "Runtime":
+    cause = starts.cause + (": " + starts.error if starts.error and starts.cause in ("crash", "undone") else "")
+    # The network is the likeliest thing to hang or to fill the heap, and a stow matters more than it does.
+    offline = starts.crashes == _MOST_CRASHES - 1
+    if not offline and _configured(files, "wifi"):
+        starts.anchor = borrow("firmware.board.radio").start(files)
+    _collect_every(_LOADING_BYTES)
+    runtime_class = load("firmware.board.runtime").Runtime
+    # Read after the code is loaded, so that its keys share the code's strings and take no room.
+    settings = Record(files, "config").load()
+    offline = offline and settings.pop("wifi", None)
+    runtime = runtime_class(settings, files, cause)
+    _collect_every(-1)
+    controller = runtime.controller
+    controller.on_trial = files.pack.name != "pack"
+    controller.driver_faults |= faults.UPDATE_UNDONE * ("pack.undone" in os.listdir())
+    if offline:
+        controller.links["wifi"] = "off after two crashes; restart the board to try again"
+    return runtime
+
+
+@on_demand
+def _prove(files: FlashFiles, starts: Starts, runtime: "Runtime") -> None:
+    if starts.crashes:
+        starts.crashes = 0
+        starts.save("")
+    if runtime.controller.on_trial:
+        files.before_write()
+        files.pack.confirm()
+        runtime.controller.on_trial = files.pack.name != "pack"
+
+
+def _collect_every(allocated_bytes: int) -> None:
+    if hasattr(gc, "threshold"):
+        gc.threshold(allocated_bytes)

@@ -62,6 +62,8 @@ def flash(
     if json:
         return print_json(result)
     print(f"Installed on {result['port']}: {result['files_copied']} files copied and verified.")
+    if result["status"].get("on_trial"):
+        print("Should it crash or hang in its first ten minutes, the board goes back to what it had.")
     print_pairs(status_rows(result["status"]))
 
 

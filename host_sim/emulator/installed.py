@@ -27,7 +27,7 @@ def pico_with(files: dict[str, bytes], board: str = "pico") -> Iterator[Emulated
 
 @contextmanager
 def installed_pico() -> Iterator[EmulatedPico]:
-    with pico_with(bundle(default_settings(), load_board("pico"))) as pico:
+    with pico_with(bundle(default_settings(), load_board("pico")).files()) as pico:
         with Connection(pico.url, "pico-emulator", PATIENCE_S, STARTING_TRIES) as connection:
             connection.call("status")
         yield pico

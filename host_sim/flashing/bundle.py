@@ -1,32 +1,20 @@
-"""The files that go on a board: compiled firmware, the configuration, `boot.py` and `main.py`."""
+"""What goes on a board: a pack of the firmware and the configuration, and the three files that start it."""
 
-import functools
-import subprocess
-import tempfile
-from pathlib import Path
-from typing import Any
+import json
+from typing import Any, NamedTuple
 
-import mpy_cross
-
-import firmware
-import shared_math
-from firmware.board.files import MAINTENANCE
 from firmware.storage.store import pieces_of
 from host_sim.config import Settings
 from host_sim.config.drive import MONITORS_V
 from host_sim.config.mounts import travel_deg
-from host_sim.errors import SunslewError
 from host_sim.files.certificates import with_certificate
 from host_sim.flashing.boards import Board
+from host_sim.flashing.budget import check_fit
+from host_sim.flashing.pack import CONFIRMED, packed
+from host_sim.flashing.program import ROOT, bytecode, compiled, firmware_program, text_of
 from host_sim.flashing.slim import slimmed
 from host_sim.flashing.wiring import off_levels, wire
 
-PACKAGES = ("firmware", "shared_math")
-# Folders of the firmware that are installed only with a certain table.
-_OPTIONAL = {"modbus": "modbus", "mqtt": "mqtt", "net": "wifi"}
-_LAPTOP_ONLY = ("firmware.bench.desktop", "shared_math.const")
-
-# These two import nothing of sunslew's until they must, so that they hold whatever state an install was left in.
 _BOOT = """\
 # Written by sunslew flash. First of all, the motor and the bus are off: a soft reset can leave a PWM running.
 from machine import Pin
@@ -34,17 +22,23 @@ from machine import Pin
 for pin, value in {levels}:
     Pin(pin, Pin.OUT, value=value)
 """
-_MAIN = f"""\
+_MAIN = """\
 # Written by sunslew flash.
-import os
+import bootloader
 
-if "{MAINTENANCE}" in os.listdir():
-    print("sunslew: the install is not finished; run sunslew flash again")
-else:
-    from firmware.board.start import start
-
-    start()
+bootloader.main()
 """
+
+
+class Bundle(NamedTuple):
+    # What lies beside the pack.
+    starters: dict[str, bytes]
+    # What the pack holds.
+    contents: dict[str, bytes]
+
+    def files(self) -> dict[str, bytes]:
+        """As a board has them once its pack is confirmed."""
+        return self.starters | {CONFIRMED: packed(self.contents)}
 
 
 def encode(sequence: int, value: Any) -> bytes:
@@ -53,6 +47,7 @@ def encode(sequence: int, value: Any) -> bytes:
 
 def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
     stored: dict[str, Any] = {**settings, "pins": wire(settings, board), "board": {"name": board.name}}
+    check_fit(settings, board)
     monitors = [settings[name]["current_part"] for name in travel_deg(settings)] + [settings["sensors"]["battery_part"]]
     if settings["sensors"]["wind"] in ("voltage", "contact") or MONITORS_V.keys() & monitors:
         stored["board"]["extra_parts"] = True
@@ -61,39 +56,20 @@ def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
     return stored
 
 
-def bundle(settings: Settings, board: Board) -> dict[str, bytes]:
-    """Each file by its path on the board, in the order in which to write them."""
+def bundle(settings: Settings, board: Board) -> Bundle:
     stored = board_settings(settings, board)
-    # Both copies, so that damage to one falls back to this configuration and not to an older one.
-    config = encode(1, stored)
-    boot = _BOOT.format(levels=off_levels(settings, stored["pins"]))
-    unused = tuple(f"firmware/{folder}/" for folder, table in _OPTIONAL.items() if table not in settings)
-    modules = {path: code for path, code in compiled().items() if not path.startswith(unused)}
-    return {"boot.py": boot.encode(), "main.py": _MAIN.encode(), **modules, "config.a": config, "config.b": config}
+    levels = off_levels(settings, stored["pins"])
+    motors = [settings[name]["motor"] for name in travel_deg(settings)]
+    starters = {"bootloader.mpy": _bootloader(), "boot.py": _BOOT.format(levels=levels).encode()}
+    contents = compiled() | {
+        "legend": firmware_program().legend.encode(),
+        # So that `flash` can tell whether the pack that it finds was made for the same wires.
+        "wiring": json.dumps([stored["pins"], levels, motors], sort_keys=True).encode(),
+        "config.a": encode(1, stored),
+    }
+    return Bundle(starters | {"main.py": _MAIN.encode()}, contents)
 
 
-def board_sources() -> dict[str, str]:
-    """The source that is compiled, by its module's full name."""
-    sources = {}
-    for package in (firmware, shared_math):
-        root = Path(str(package.__file__)).parent
-        for path in sorted(root.rglob("*.py")):
-            sources[".".join(path.relative_to(root.parent).with_suffix("").parts)] = path.read_text(encoding="utf-8")
-    return slimmed({name: text for name, text in sources.items() if name not in _LAPTOP_ONLY})
-
-
-@functools.cache
-def compiled() -> dict[str, bytes]:
-    """Bytecode only, which every chip runs. Line numbers and file names are left out: they would stay in RAM."""
-    files = {}
-    mpy_cross.fix_perms()
-    with tempfile.TemporaryDirectory() as folder:
-        source, output = Path(folder) / "module.py", Path(folder) / "module.mpy"
-        for name, text in board_sources().items():
-            source.write_text(text, encoding="utf-8")
-            command = [mpy_cross.mpy_cross, "-O3", "-s", "", "-o", str(output), str(source)]
-            result = subprocess.run(command, capture_output=True, text=True, check=False)
-            if result.returncode:
-                raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")
-            files[name.replace(".", "/") + ".mpy"] = output.read_bytes()
-    return files
+def _bootloader() -> bytes:
+    tree = slimmed({"": (ROOT / "firmware/bootloader.py").read_text(encoding="utf-8")})[""]
+    return bytecode("bootloader", text_of(tree))

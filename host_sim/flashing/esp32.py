@@ -2,13 +2,15 @@
 
 import contextlib
 import functools
+import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
 from host_sim.errors import SunslewError
 from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
-from host_sim.flashing.repl import NoPromptError, persevering, raw_repl
+from host_sim.flashing.repl import NoPromptError, Repl, persevering, raw_repl
 
 _RECORDS = [f"{name}.{slot}" for name in ("calibration", "orders", "position", "log") for slot in "ab"]
 _READ = f"""\
@@ -30,30 +32,47 @@ except OSError: print(False)
 """
 
 
-def install_image(image: Path, board: Board, port: str, patience_s: float, await_port: Callable[[str], str]) -> str:
-    """The flash is erased only if MicroPython cannot use it as it is. Returns the port."""
-    records = persevering(port, lambda: _stored(port, patience_s))
+def install_image(image: Path, board: Board, port: str, patience_s: float, find: Callable[[], str]) -> str:
+    """The flash is erased only if MicroPython itself says that it cannot use it. Returns the port."""
+    with contextlib.suppress(NoPromptError):
+        persevering(port, functools.partial(_save_records, port, patience_s))
     for erase in (False, True):
-        images.write_with_esptool(image, board, port, erase)
-        port = await_port(port)
-        if persevering(port, functools.partial(_put_back, records, port, patience_s)):
-            return await_port(port)
-    raise SunslewError(f"MicroPython does not start on {port}, even after an erase; check --board and --image.")
+        images.write_with_esptool(image, board, find(), erase)
+        try:
+            if persevering(port, lambda: _can_store(find(), patience_s)):
+                return find()
+        except NoPromptError as error:
+            raise SunslewError(
+                f"MicroPython is written. {error}. Then run the command again without --image. If it still does "
+                "not start, `esptool erase-flash` clears the board, and loses whatever it has stored."
+            ) from None
+    raise SunslewError(f"MicroPython cannot store files on {port}, even after an erase; check --board and --image.")
 
 
-def _put_back(records: dict[str, bytes], port: str, patience_s: float) -> bool:
-    """False if MicroPython does not start, or cannot store."""
-    with contextlib.suppress(NoPromptError), raw_repl(port, patience_s) as repl:
-        if repl.ask(_CAN_STORE):
-            present = repl.ask(_READ)
-            for name in (name for name in records if not present.get(name)):
-                repl.write(name, records[name])
-            repl.reset()
-            return True
-    return False
+def _can_store(port: str, patience_s: float) -> bool:
+    with raw_repl(port, patience_s) as repl:
+        return bool(repl.ask(_CAN_STORE))
 
 
-def _stored(port: str, patience_s: float) -> dict[str, bytes]:
-    with contextlib.suppress(NoPromptError), raw_repl(port, patience_s) as repl:
-        return dict(repl.ask(_READ)) if repl.ask(_CAN_STORE) else {}
-    return {}
+def _folder(repl: Repl) -> Path:
+    state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state")
+    return state / "sunslew" / repl.ask("import machine\nprint(machine.unique_id())").hex()
+
+
+def _save_records(port: str, patience_s: float) -> None:
+    """On the laptop, so that they outlast a failure of all that follows."""
+    with raw_repl(port, patience_s) as repl:
+        folder = _folder(repl)
+        for name, data in repl.ask(_READ).items() if repl.ask(_CAN_STORE) else ():
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+
+
+def put_back_records(repl: Repl) -> None:
+    """Those that were saved from this board and that it has lost."""
+    folder = _folder(repl)
+    if folder.is_dir():
+        present = repl.ask(_READ)
+        for path in (path for path in folder.iterdir() if not present.get(path.name)):
+            repl.write(path.name, path.read_bytes())
+        shutil.rmtree(folder)

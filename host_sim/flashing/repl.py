@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import binascii
 import contextlib
 import io
 import struct
@@ -17,6 +18,19 @@ from host_sim.line.ports import close_port, open_port
 
 _CHUNK_BYTES = 1536
 _TRIES = 3
+_PUT = """\
+import binascii
+def put(text,check):
+ b=binascii.a2b_base64(text)
+ if binascii.crc32(b)!=check: raise ValueError('garbled')
+ f.write(b)
+"""
+_LEFT_ALONE = """\
+import machine,sys
+timer=machine.Timer(0 if sys.platform=='esp32' else -1)
+def wait(): timer.init(mode=timer.ONE_SHOT,period=60000,callback=lambda t:machine.reset())
+wait()
+"""
 
 Result = TypeVar("Result")
 
@@ -29,6 +43,10 @@ class LineError(SunslewError):
     """What a noisy or a pulled cable can cause. Its text is the cause alone."""
 
 
+class BoardError(LineError):
+    """A request that was garbled on its way is an error there."""
+
+
 def persevering(port: str, work: Callable[[], Result]) -> Result:
     """For work that can be begun again, wherever it broke off."""
     for _ in range(_TRIES - 1):
@@ -39,7 +57,7 @@ def persevering(port: str, work: Callable[[], Result]) -> Result:
     except LineError as error:
         raise SunslewError(
             f"{_TRIES} tries on {port} failed, the last because {error}. Try another cable or socket, with no hub, "
-            "and run the same command again; once an install has begun, the motor stays off until it is finished."
+            "and run the same command again; until an install is finished, the board keeps what it had."
         ) from None
 
 
@@ -47,13 +65,15 @@ class Repl:
     def __init__(self, transport: SerialTransport, patience_s: float) -> None:
         self._transport = transport
         self._patience_s = patience_s
+        self._prefix = ""
 
     def run(self, code: str) -> Any:
         """Returns the value that the code printed, if any."""
-        printed, error = self._transport.exec_raw(code, timeout=30 * self._patience_s)
+        printed, error = self._transport.exec_raw(self._prefix + code, timeout=30 * self._patience_s)
+        if error.strip().endswith((b"OSError: 28", b"ENOSPC")):
+            raise SunslewError("The board's flash is full; remove the files that are not sunslew's, as with mpremote.")
         if error:
-            # A request that was garbled on its way is an error there.
-            raise LineError(f"the board reported {_last_line(error)}")
+            raise BoardError(f"the board reported {_last_line(error)}")
         try:
             return ast.literal_eval(printed.decode().strip()) if printed.strip() else None
         except (SyntaxError, ValueError):
@@ -66,13 +86,33 @@ class Repl:
             raise LineError("a reply was garbled")
         return answer
 
+    def restart_if_left(self) -> None:
+        """So that a board whose cable is pulled goes back to work."""
+        self.run(_LEFT_ALONE)
+        self._prefix = "wait()\n"
+
     def write(self, path: str, data: bytes) -> None:
-        # mpremote's own fs_writefile sends a bytes literal, which is twice as long as base64 and takes twice the time.
-        code = f"from binascii import a2b_base64\nf=open({path!r},'wb')\n"
-        for at in range(0, max(1, len(data)), _CHUNK_BYTES):
-            code += f"f.write(a2b_base64({base64.b64encode(data[at : at + _CHUNK_BYTES])!r}))\n"
-            self.run(code + ("f.close()" if at + _CHUNK_BYTES >= len(data) else ""))
-            code = ""
+        self.begin(path)
+        list(self.send(data))
+        self.run("f.close()")
+
+    def begin(self, path: str) -> None:
+        """Opens it as `f`."""
+        self.run(f"{_PUT}f=open({path!r},'wb')")
+
+    def send(self, data: bytes) -> Iterator[int]:
+        """Adds to `f`, and yields the size of each piece. One that is garbled on its way is sent again."""
+        for piece in (data[at : at + _CHUNK_BYTES] for at in range(0, len(data), _CHUNK_BYTES)):
+            # mpremote's own fs_writefile sends a bytes literal, which is twice as long as base64.
+            code = f"put({base64.b64encode(piece)!r},{binascii.crc32(piece)})"
+            for tries_left in reversed(range(_TRIES)):
+                try:
+                    self.run(code)
+                    break
+                except BoardError:
+                    if not tries_left:
+                        raise
+            yield len(piece)
 
     def reset(self) -> None:
         # The pause lets the acknowledgement out before USB drops.

@@ -3,16 +3,18 @@
 import errno
 import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import serial
 
-from host_sim.errors import InputError
+from host_sim.errors import InputError, SunslewError
 
 # Raspberry Pi, Espressif and MicroPython's own USB, then the bridges that ESP32 boards carry.
 _NATIVE_VENDORS = (0x2E8A, 0x303A, 0xF055)
 _BRIDGE_VENDORS = (0x10C4, 0x1A86, 0x0403)
+_RETURN_S = 20
 
 
 def looks_like_port(name: str) -> bool:
@@ -25,18 +27,36 @@ def attached_boards() -> list[str]:
     return sorted(port.device for port in comports() if port.vid in _NATIVE_VENDORS + _BRIDGE_VENDORS)
 
 
-def usb_identity(port: str) -> str | None:
-    """The serial number of a board with its own USB. A cheap bridge's is shared by every other of its kind."""
+def follower(port: str | None) -> Callable[[], str]:
+    """A function that waits for this board after a restart, and gives its port.
+
+    A board with its own USB vanishes meanwhile, and may come back under another name. An ESP32-S3 or -C3 has another
+    serial number too with other firmware, but is in the same socket.
+    """
+    device = os.path.realpath(port) if port and "/" in port else port
+    marks = _native_ports().get(device or "", set())
+
+    def find() -> str:
+        deadline_s = time.monotonic() + _RETURN_S
+        while True:
+            try:
+                found = next((name for name, its in _native_ports().items() if its & marks), None) or find_port(port)
+                close_port(open_port(found))
+                return found
+            except InputError as error:
+                if time.monotonic() > deadline_s:
+                    raise SunslewError(f"The board did not come back after its restart. {error}") from None
+                time.sleep(0.25)
+
+    return find
+
+
+def _native_ports() -> dict[str, set[str]]:
+    """Each with its serial number and its socket. A bridge keeps its name, and may share its number with others."""
     from serial.tools.list_ports import comports
 
-    device = os.path.realpath(port) if "/" in port else port
-    return next((at.serial_number for at in comports() if at.device == device and at.vid in _NATIVE_VENDORS), None)
-
-
-def port_of(identity: str | None) -> str | None:
-    from serial.tools.list_ports import comports
-
-    return next((at.device for at in comports() if at.serial_number == identity), None) if identity else None
+    found = [at for at in comports() if at.vid in _NATIVE_VENDORS]
+    return {at.device: {at.serial_number or "", (at.location or "").partition(":")[0]} - {""} for at in found}
 
 
 def find_port(given: str | None) -> str:

@@ -83,7 +83,7 @@ class WiredTarget(Target):
         self._sets_time = not self._loom and self._settings["sensors"]["clock"] == "internal"
         if not self._loom:
             board, machine = load_board(self._board), Machine(self._board, self._image)
-            machine.store(bundle(self._settings, board) | self._earlier.files.contents)
+            machine.store(bundle(self._settings, board).files() | self._earlier.files.contents)
             self._loom = Loom(machine, self._plant, wire(self._settings, board))
             self._console = Console(machine)
         self._starting = self._polling = True

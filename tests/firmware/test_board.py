@@ -14,7 +14,7 @@ from firmware.motion.move import DROPPED
 from firmware.storage.store import Record
 from host_sim.emulator.wiring.serial import rmc
 from host_sim.flashing.boards import load_board
-from host_sim.flashing.bundle import board_settings, bundle
+from host_sim.flashing.bundle import board_settings
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import event
 from host_sim.simulation.loop import Simulation
@@ -230,113 +230,6 @@ def test_a_board_with_no_protocols_imports_none(monkeypatch):
     ]
 
 
-@pytest.fixture
-def installed(monkeypatch, tmp_path):
-    """A board with its stored files in a folder. Calling it runs boot.py and main.py until the chip resets."""
-    board = Board(monkeypatch)
-    monkeypatch.chdir(tmp_path)
-    files = bundle(tracker(), load_board("pico"))
-    for name in ("config.a", "config.b"):
-        (tmp_path / name).write_bytes(files[name])
-
-    def boot():
-        for name in ("boot.py", "main.py"):
-            exec(files[name], {})
-
-    board.boot = boot
-    return board
-
-
-def fail_once_moving(monkeypatch, chip, error):
-    from firmware.control.controller import Controller
-
-    def step(self, readings, real=Controller.step):
-        if chip.outputs[2]:
-            raise error
-        return real(self, readings)
-
-    monkeypatch.setattr(Controller, "step", step)
-
-
-def test_ctrl_c_leaves_the_motor_off(installed, monkeypatch):
-    fail_once_moving(monkeypatch, installed.chip, KeyboardInterrupt())
-    with pytest.raises(KeyboardInterrupt):
-        installed.boot()
-    assert (installed.chip.outputs[2], installed.chip.pwm_hz) == (0, {})
-
-
-def halted_reply(board):
-    board.chip.fed_us = None
-    board.chip.history.clear()
-    board.chip.typed += b"move 10\nstatus\nclear\n"
-    with pytest.raises(standin.ResetError):
-        board.boot()
-    assert board.chip.fed_us is None and not any(outputs[2] for outputs in board.chip.history)
-    return board.chip.printed.decode()
-
-
-def test_a_crash_loop_ends_with_the_motor_off_and_the_console_alive(installed, monkeypatch):
-    fail_once_moving(monkeypatch, installed.chip, ZeroDivisionError("boom"))
-    for hard in (False, False, True):
-        with pytest.raises(standin.ResetError) as reset:
-            installed.boot()
-        assert (reset.value.hard, installed.chip.outputs[2]) == (hard, 0)
-    installed.chip.reset_cause = 3
-    reply = halted_reply(installed)
-    assert "ZeroDivisionError boom" in reply and "error: halted" in reply and "ok halted" in reply
-    # It was cleared, so it tries again.
-    with pytest.raises(standin.ResetError) as reset:
-        installed.boot()
-    assert not reset.value.hard
-
-
-def test_a_network_that_keeps_crashing_is_left_off_so_that_the_tracker_still_works(installed, monkeypatch):
-    from firmware.board.files import FlashFiles
-
-    config = Record(FlashFiles(), "config")
-    # The stand-in chip has no radio, so starting it fails.
-    config.save(config.load() | {"wifi": {"ssid": "home", "password": None, "ntp": False}})
-    fail_once_moving(monkeypatch, installed.chip, KeyboardInterrupt())
-    for _ in range(2):
-        with pytest.raises(standin.ResetError):
-            installed.boot()
-    with pytest.raises(KeyboardInterrupt):
-        installed.boot()
-
-
-def test_watchdog_resets_count_as_crashes(installed, monkeypatch):
-    fail_once_moving(monkeypatch, installed.chip, standin.ResetError(hard=True))
-    for _ in range(3):
-        with pytest.raises(standin.ResetError):
-            installed.boot()
-        installed.chip.reset_cause = 3
-    assert "the control loop hung" in halted_reply(installed)
-
-
-def test_an_early_esp32s_watchdog_reset_at_power_up_is_no_crash(monkeypatch):
-    chip, files = standin.install(monkeypatch, "esp32"), RamFiles()
-    from firmware.board import start
-
-    monkeypatch.setattr(start, "machine", sys.modules["machine"])
-    chip.reset_cause = 3
-    assert [start.Starts(files).crashes for _ in range(3)] == [0, 1, 2]
-    chip.rtc_memory = b""
-    assert (start.Starts(files).crashes, start.Starts(files).cause) == (0, "watchdog")
-
-
-def test_an_esp32s_panic_is_a_crash_and_a_brown_out_forgives_none(monkeypatch):
-    chip, files, seen = standin.install(monkeypatch, "esp32"), RamFiles(), []
-    from firmware.board import start
-
-    monkeypatch.setattr(start, "machine", sys.modules["machine"])
-    # The port gives a panic as a hard reset, and a brown-out as a power-on, which the RTC's memory outlasts.
-    for chip.reset_cause, power_was_off in ((1, True), (2, False), (1, False), (2, False), (1, True)):
-        chip.rtc_memory *= not power_was_off
-        starts = start.Starts(files)
-        seen.append((starts.cause, starts.crashes))
-    assert seen == [("power", 0), ("crash", 1), ("brown-out", 1), ("crash", 2), ("power", 0)]
-
-
 def esp32_status(monkeypatch, adc_calibrated=True):
     chip = standin.install(monkeypatch, "esp32")
     from firmware.board.runtime import Runtime
@@ -364,40 +257,6 @@ def test_status_gives_the_heap_and_what_an_esp32_has_left_for_its_radio(monkeypa
         [101000, 9000, None],
         [None, None, None],
     ]
-
-
-def test_the_bus_is_let_go_from_boot_and_the_uarts_are_closed_before_a_soft_reset(monkeypatch, tmp_path):
-    chip = Board(monkeypatch).chip
-    monkeypatch.chdir(tmp_path)
-    files = bundle(tracker(modbus={}, sensors={"clock": "gps"}), load_board("pico"))
-    (tmp_path / "config.a").write_bytes(files["config.a"])
-    exec(files["boot.py"], {})
-    assert chip.outputs[7] == 0
-
-    def fail_in_a_reply(*_):
-        chip.drive(7, 1)
-        raise ZeroDivisionError(len(chip.uarts))
-
-    monkeypatch.setattr("firmware.control.controller.Controller.step", fail_in_a_reply)
-    with pytest.raises(standin.ResetError):
-        exec(files["main.py"], {})
-    assert (chip.outputs[7], chip.uarts) == (0, {}) and b"ZeroDivisionError 2" in (tmp_path / "starts.a").read_bytes()
-
-
-def test_a_damaged_configuration_falls_back_to_its_copy_and_then_to_a_safe_stop(installed, tmp_path):
-    from firmware.board.files import FlashFiles
-
-    (tmp_path / "config.a").write_bytes(b"")
-    assert Record(FlashFiles(), "config").load()["site"]["latitude"] == 38
-    (tmp_path / "config.b").unlink()
-    assert "run sunslew flash" in halted_reply(installed)
-
-
-def test_a_maintenance_boot_arms_no_watchdog_and_stops_a_running_pwm(installed, tmp_path):
-    (tmp_path / "maintenance").touch()
-    standin.PWM(standin.Pin(2), 18000, 40000)
-    installed.boot()
-    assert (installed.chip.outputs[2], installed.chip.fed_us) == (0, None)
 
 
 def test_the_loader_finds_micropythons_built_in_modules():

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import select
+import shutil
 import struct
 import threading
 import time
@@ -17,17 +18,18 @@ import serial
 from host_sim.errors import InputError, SunslewError
 from host_sim.flashing import advice, image
 from host_sim.flashing.boards import board_names, load_board
-from host_sim.flashing.esp32 import install_image
+from host_sim.flashing.bundle import bundle
 from host_sim.flashing.install import flash
 from host_sim.flashing.wiring import off_levels, wire
 from host_sim.line.connection import Connection
-from host_sim.line.ports import pseudo_terminal
+from host_sim.line.ports import follower, pseudo_terminal
 from tests.standins.broker import make_certificate
 from tests.standins.repl import ReplBoard
 from tests.support import ROOT, tracker
 
 CONFIG = ROOT / "examples/greensboro.toml"
 WIFI = {"ssid": "home", "ntp": False}
+TCP = {"tcp_port": 502, "rtu": False}
 
 
 @pytest.mark.parametrize("board", ["pico", "pico-w", "pico2", "esp32", "esp32-s3"])
@@ -56,6 +58,8 @@ def test_each_boards_default_pins_serve_the_usual_trackers(board, tables):
         ("pico", {"pins": {"motor_b": 18}, "drive": {"motor": "dual_pwm"}}, "PWM slice"),
         ("pico", {"wifi": WIFI}, "no Wi-Fi"),
         ("pico-w", {"mqtt": {"host": "127.0.0.1"}}, "needs a [wifi]"),
+        ("esp32", {"wifi": WIFI, "mqtt": {"host": "b"}, "modbus": TCP}, "turn off [modbus] or [mqtt], or"),
+        ("esp32", {"wifi": WIFI, "mqtt": {"host": "b", "ca_file": certifi.where()}}, "turn off MQTT's TLS or [mqtt]"),
         ("esp32", {"pins": {"motor_a": 12}}, "strapping"),
         ("esp32", {"pins": {"motor_a": 39}}, "input-only"),
         ("esp32", {"pins": {"limit_low": 39}}, "no pull-up"),
@@ -72,6 +76,11 @@ def test_wiring_that_cannot_work_is_refused_before_a_port_is_opened(board, table
     assert words in str(refusal.value)
 
 
+@pytest.mark.parametrize("tables", [{"mqtt": {"host": "b", "allow_control": True}}, {"modbus": TCP}])
+def test_a_plain_esp32_takes_wifi_with_one_protocol(tables):
+    assert "config.a" in bundle(tracker(wifi=WIFI, **tables), load_board("esp32")).contents
+
+
 def test_adc2_is_fine_without_wifi_and_a_pico_takes_two_drives():
     assert wire(tracker(pins={"battery": 27}), load_board("ESP32"))["battery"] == 27
     settings = tracker(
@@ -80,28 +89,101 @@ def test_adc2_is_fine_without_wifi_and_a_pico_takes_two_drives():
     assert off_levels(settings, wire(settings, load_board("pico_w"))) == [(2, 0), (3, 0), (6, 1), (16, 1), (17, 1)]
 
 
-def test_an_install_that_is_cut_short_can_be_run_again_and_keeps_what_was_stored(tmp_path, monkeypatch, brisk):
-    monkeypatch.setenv("TZ", "Asia/Tokyo")
-    board, pico = ReplBoard(tmp_path / "flash"), load_board("pico")
-    kept = {name: name.encode() for name in ("calibration.a", "position.b", "log.a", "orders.a")}
-    for name, data in kept.items():
-        (board.folder / name).write_bytes(data)
+RECORDS = {name: name.encode() for name in ("calibration.a", "position.b", "log.a", "orders.a")}
+
+
+def holding(folder, files):
+    for name, data in (files | RECORDS).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    return ReplBoard(folder)
+
+
+def packed(**tables):
+    return bundle(tracker(**tables), load_board("pico")).files()
+
+
+def loose():
+    """As releases before packs left a board."""
+    config = bundle(tracker(), load_board("pico")).contents["config.a"]
+    return {"boot.py": b"#", "main.py": b"#", "firmware/board/start.mpy": b"M", "config.a": config, "config.b": config}
+
+
+@pytest.mark.parametrize("before", [packed, loose])
+def test_a_cut_at_any_step_of_an_install_leaves_the_old_firmware_or_the_new_with_its_records(tmp_path, brisk, before):
+    board, cuts = holding(tmp_path / "flash", before()), []
+    old_m_s = board.settings["stow"]["wind_m_s"]
+
+    def cut_here(code):
+        # The pieces of one file leave the same thing behind: a part of it.
+        if not code.startswith(b"wait()\nput(") or len(cuts) < 16:
+            cuts.append(shutil.copytree(board.folder, tmp_path / str(len(cuts))))
+
+    board.before_run = cut_here
     with board.plugged_in() as port:
-        board.runs_left = 30
+        flash(tracker(stow={"wind_m_s": 15}), load_board("pico"), port, patience_s=0.5)
+    started = []
+    for folder in cuts:
+        after = ReplBoard(folder)
+        after.reset(interrupted=False)
+        # An earlier release waits for `flash` for as long as it has been asked to.
+        waits = before is loose and after.read("maintenance") is not None
+        started += [] if waits else [after.settings["stow"]["wind_m_s"]]
+        assert {name: after.read(name) for name in RECORDS} == RECORDS
+    assert started == sorted(started, reverse=True) and set(started) == {old_m_s, 15} and len(started) > 12
+    assert not board.written_under_watchdog and board.settings["stow"]["wind_m_s"] == 15
+    left = {path.name for path in board.folder.iterdir()} - {*RECORDS, "starts.a", "starts.b"}
+    assert left == {"boot.py", "main.py", "bootloader.mpy", "pack"} | ({"pack.0"} if before is packed else set())
+
+
+def test_a_board_whose_cable_is_pulled_restarts_by_itself_and_can_be_flashed_again(tmp_path, monkeypatch, brisk):
+    monkeypatch.setenv("TZ", "Asia/Tokyo")
+    board, pico = holding(tmp_path / "flash", packed()), load_board("pico")
+    with board.plugged_in() as port:
+        board.runs_left = 16
         with pytest.raises(SunslewError, match="run the same command again"):
-            flash(tracker(), pico, port, patience_s=0.5)
+            flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.2)
+        period_ms, ring = board.timer
+        ring(None)
+        assert period_ms == 60_000 and board._resetting
         board.reset()
-        assert not board.watchdog_armed
+        assert board.settings["stow"]["wind_m_s"] == 18
         board.runs_left = 10**9
-        first = flash(tracker(), pico, port, patience_s=0.5)
-        assert board.watchdog_armed
-        (board.folder / "firmware/motion/absolute.py").write_text("left by hand")
-        second = flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.5)
-    assert first["files_copied"] > 50 and second["files_copied"] == 2 and not board.written_under_watchdog
-    assert abs(datetime.datetime.fromisoformat(second["status"]["time"]).timestamp() - time.time()) < 30
-    assert board.tracker.simulation.target.bench.controller.settings["stow"]["wind_m_s"] == 15
-    assert {name: board.read(name) for name in kept} == kept and board.read("firmware/motion/absolute.py") is None
-    assert board.read("firmware/motion/absolute.mpy")[:3] == b"M\x06\x00"
+        result = flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.5)
+    assert (result["files_copied"], board.settings["stow"]["wind_m_s"]) == (1, 15)
+    assert abs(datetime.datetime.fromisoformat(result["status"]["time"]).timestamp() - time.time()) < 30
+
+
+@pytest.mark.parametrize(
+    ("old", "left"),
+    [
+        (lambda: packed(), {"pack", "pack.0"}),
+        (lambda: packed() | {"pack.2": b"", "pack.undone": packed()["pack"]}, {"pack", "pack.0"}),
+        (lambda: packed(pins={"motor_a": 16}), {"pack"}),
+        (lambda: packed() | {"pack": packed()["pack"][:-1]}, {"pack"}),
+    ],
+    ids=["sound", "with others", "for other wires", "damaged"],
+)
+def test_the_old_pack_is_kept_as_a_way_back_only_if_it_is_whole_and_for_these_wires(tmp_path, brisk, old, left):
+    board = holding(tmp_path / "flash", old())
+    with board.plugged_in() as port:
+        flash(tracker(stow={"wind_m_s": 15}), load_board("pico"), port, patience_s=0.5)
+    assert {path.name for path in board.folder.glob("pack*")} == left and board.settings["stow"]["wind_m_s"] == 15
+
+
+def test_a_piece_that_is_garbled_on_its_way_is_sent_again_and_a_full_flash_is_named(tmp_path, brisk):
+    board = ReplBoard(tmp_path / "flash")
+    board.misheard_every = 7
+    with board.plugged_in() as port:
+        flash(tracker(), load_board("pico"), port, patience_s=0.5)
+        assert board.read("pack") == packed()["pack"]
+
+        def open_when_full(name, mode, real=board._flash.open):
+            return real(name, mode) if name != "pack.part" else open("/dev/full", mode, buffering=0)
+
+        board._flash.open = open_when_full
+        with pytest.raises(SunslewError, match="flash is full"):
+            flash(tracker(stow={"wind_m_s": 15}), load_board("pico"), port, patience_s=0.5)
 
 
 @pytest.mark.parametrize(
@@ -240,12 +322,19 @@ def test_esptool_is_given_the_chip_and_offset_and_its_failure_is_a_sentence(tmp_
         image.write_with_esptool(binary, load_board("esp32"), str(tmp_path / "no-port"))
 
 
-@pytest.mark.parametrize("held", ["sunslew", "sunslew, whose file system the new version cannot mount", "other"])
-def test_an_esp32_is_erased_only_when_it_must_be_and_keeps_its_records(tmp_path, monkeypatch, held):
-    board, erased = ReplBoard(tmp_path / "flash", platform="esp32"), []
-    kept = {} if held == "other" else {"calibration.a": b"one", "log.b": b"two"}
+def esp32_with(tmp_path, monkeypatch, kept):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    board = ReplBoard(tmp_path / "flash", "Generic ESP32S3 module with ESP32S3", "esp32", (1, 27, 0))
     for name, data in kept.items():
         (board.folder / name).write_bytes(data)
+    (tmp_path / "image.bin").write_bytes(b"\xe9".ljust(12, b"\0") + b"\x09".ljust(4096, b"\0"))
+    return board
+
+
+@pytest.mark.parametrize("held", ["sunslew", "sunslew, whose file system the new version cannot mount", "other"])
+def test_an_esp32_is_erased_only_when_it_must_be_and_keeps_its_records(tmp_path, monkeypatch, brisk, held):
+    kept, erased = {} if held == "other" else RECORDS, []
+    board = esp32_with(tmp_path, monkeypatch, kept)
     board.has_file_system = held != "other"
 
     def esptool(_image, _board, _port, erase):
@@ -256,9 +345,44 @@ def test_an_esp32_is_erased_only_when_it_must_be_and_keeps_its_records(tmp_path,
 
     monkeypatch.setattr(image, "write_with_esptool", esptool)
     with board.plugged_in() as port:
-        install_image(tmp_path / "image.bin", load_board("esp32"), port, 0.5, str)
+        flash(tracker(), load_board("esp32-s3"), port, image=tmp_path / "image.bin", patience_s=0.5)
     assert erased == ([False] if held == "sunslew" else [False, True])
-    assert {path.name: path.read_bytes() for path in board.folder.iterdir()} == kept
+    assert {name: board.read(name) for name in RECORDS if board.read(name)} == kept
+
+
+@pytest.mark.parametrize("stops", ["erased", "waiting for RESET"])
+def test_an_esp32s_records_outlast_a_run_that_fails_and_silence_never_erases_it(tmp_path, monkeypatch, brisk, stops):
+    board, erased, s3 = esp32_with(tmp_path, monkeypatch, RECORDS), [], load_board("esp32-s3")
+
+    def esptool(_image, _board, _port, erase):
+        erased.append(erase)
+        board.has_file_system = erase
+        if erase or stops != "erased":
+            board._feed = lambda _: b""
+        for path in list(board.folder.iterdir()) * erase:
+            path.unlink()
+
+    monkeypatch.setattr(image, "write_with_esptool", esptool)
+    with board.plugged_in() as port:
+        with pytest.raises(SunslewError, match=r"press its RESET.*again without --image"):
+            flash(tracker(), s3, port, image=tmp_path / "image.bin", patience_s=0.1)
+        del board._feed
+        board.has_file_system = True
+        flash(tracker(), s3, port, patience_s=0.5)
+    assert any(erased) == (stops == "erased") and {name: board.read(name) for name in RECORDS} == RECORDS
+    assert not list((tmp_path / "state/sunslew").iterdir())
+
+
+def test_an_s3_with_another_name_and_serial_number_is_found_by_its_socket(monkeypatch):
+    with pseudo_terminal() as (_, port):
+        usb = [types.SimpleNamespace(device="gone", vid=0x303A, serial_number="F4:12:FA", location="1-2:1.0")]
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: usb)
+        find = follower("gone")
+        usb[:] = [
+            types.SimpleNamespace(device="another", vid=0x303A, serial_number="0a0b0c", location="1-3:1.0"),
+            types.SimpleNamespace(device=port, vid=0x303A, serial_number="f412fa0000", location="1-2:1.1"),
+        ]
+        assert find() == port
 
 
 def test_a_pico_that_comes_back_under_another_name_is_followed(tmp_path, monkeypatch):
@@ -267,7 +391,7 @@ def test_a_pico_that_comes_back_under_another_name_is_followed(tmp_path, monkeyp
         old, new = tmp_path / "ttyACM0", tmp_path / "ttyACM1"
         old.symlink_to(port), new.symlink_to(port)
         named = lambda: str(new) if board.read("maintenance") is not None or board.tracker else port  # noqa: E731
-        comports = lambda: [types.SimpleNamespace(device=named(), vid=0x2E8A, serial_number="e66")]  # noqa: E731
+        comports = lambda: [types.SimpleNamespace(device=named(), vid=0x2E8A, serial_number="e66", location=None)]  # noqa: E731
         monkeypatch.setattr("serial.tools.list_ports.comports", comports)
         result = flash(tracker(), load_board("pico"), str(old), patience_s=0.5)
     assert (result["port"], result["micropython"]) == (str(new), "1.23.0")

@@ -5,7 +5,6 @@ import json
 import os
 import random
 import select
-import shutil
 import threading
 from xml.etree import ElementTree
 
@@ -17,14 +16,14 @@ from firmware.control.planner import Planner
 from firmware.motion.servo import Servo
 from host_sim.config import default_settings, load_settings
 from host_sim.errors import SunslewError
-from host_sim.flashing.bundle import compiled
+from host_sim.flashing.program import compiled
 from host_sim.hil.suite import SCENARIOS, run_suite
 from host_sim.line.connection import Connection
 from host_sim.line.ports import pseudo_terminal
 from host_sim.targets import open_target
 from host_sim.targets.local import LocalTarget
 from host_sim.targets.remote import RemoteTarget
-from tests.support import ROOT, ROWS, tracker
+from tests.support import ROWS, tracker
 
 
 @pytest.fixture(scope="module")
@@ -82,9 +81,9 @@ def test_the_command_reports_what_the_target_measured(sunslew, tmp_path):
 
 def test_the_bytecode_that_flash_installs_passes(tmp_path, monkeypatch):
     for name, code in compiled().items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(code)
-    shutil.copy(ROOT / "firmware/bench/desktop.py", tmp_path / "firmware/bench")
+    (tmp_path / "firmware/bench").mkdir(parents=True)
+    (tmp_path / "firmware/bench/desktop.py").write_text("from bench_desktop import main")
     monkeypatch.setattr("host_sim.targets.micropython_binary._SOURCES", tmp_path)
     with open_target("micropython") as target:
         assert run_suite(default_settings(), target, list(SCENARIOS)).count("passed") == len(SCENARIOS)
