@@ -5,10 +5,12 @@ import json
 import pytest
 
 from firmware.storage.memory import LOG_ENTRIES
+from host_sim.flashing.boards import load_board
+from host_sim.flashing.budget import live_bytes
 from tests.standins.broker import PASSWORD, USER, Broker
 from tests.standins.caller import Callers
-from tests.standins.wired import START_S, running
-from tests.support import ROWS, tracker
+from tests.standins.wired import START_S, running, wired_target
+from tests.support import ROOT, ROWS, tracker
 
 pytestmark = pytest.mark.emulator
 
@@ -23,6 +25,12 @@ def broker(tmp_path):
     broker.kill()
 
 
+def networks(**mqtt):
+    # The broker counts the keep-alive in real seconds, which pass far faster than a busy emulator's.
+    usual = {"host": "broker.test", "username": USER, "password": PASSWORD, "keepalive_s": 600, "allow_control": True}
+    return {"wifi": {"ssid": "emulated", "password": "emulated", "ntp_host": "time.test"}, "mqtt": usual | mqtt}
+
+
 def everything(**mqtt):
     return tracker(
         rows=ROWS,
@@ -31,17 +39,19 @@ def everything(**mqtt):
         sensors={"emergency_stop": True, "clock": "internal"},
         array={"dc_kw": 10, "bifaciality": 0.8},
         modbus={"allow_writes": True, "tcp_port": 502},
-        wifi={"ssid": "emulated", "password": "emulated", "ntp_host": "time.test"},
-        # The broker counts this in real seconds, which pass far faster than a busy emulator's.
-        mqtt={
-            "host": "broker.test",
-            "username": USER,
-            "password": PASSWORD,
-            "keepalive_s": 600,
-            "allow_control": True,
-            **mqtt,
-        },
+        **networks(**mqtt),
     )
+
+
+def longest_hold_s(run, done):
+    """Between two feeds of the watchdog."""
+    watchdog, fed_s, longest_s = run.target.loom.machine.mcu.watchdog, run.now_s, 0
+    while not done():
+        assert run.now_s < 60, run.status()["links"]
+        before = watchdog.timer.counter
+        fed_s = run.now_s if run.wait(0.05) and watchdog.timer.counter >= before else fed_s
+        longest_s = max(longest_s, run.now_s - fed_s)
+    return longest_s
 
 
 def state_seen(client):
@@ -91,15 +101,38 @@ def test_a_client_sees_its_state_and_stows_it_and_40_kb_are_free(broker):
     assert free_bytes >= 40_000
 
 
+def test_clients_that_use_up_the_networks_memory_do_not_hold_the_loop(broker):
+    """lwIP has 8,000 bytes for all that is unacknowledged, and one socket may take 6,400."""
+    with running(tracker(modbus={"tcp_port": 502, "rtu": False}, **networks(port=broker.port)), "pico-w-wired") as run:
+        callers, calls = Callers(run.wait(0.1).target.loom.machine.radio, 502), []
+        run.until(lambda: run.status()["links"]["mqtt"] == "ok", 30, every_s=1)
+        for _ in range(2):
+            calls.append(callers.call())
+            run.until(lambda: calls[-1].open, 2), run.wait(0.3)
+        for call in calls:
+            call.deaf = True
+            call.send(30 * bytes.fromhex("0001 0000 0006 ff 03 9c51 007d"))
+        assert longest_hold_s(run, lambda until_s=run.now_s + 6: run.now_s > until_s) < 1.5
+
+
+def test_a_row_with_wifi_ntp_and_mqtt_holds_105_kb_at_most(sunslew, tmp_path, broker):
+    """As much as a plain ESP32 has room for. Its objects are the same size."""
+    lines = [(ROOT / "examples/greensboro.toml").read_text()]
+    for name, table in networks(port=broker.port).items():
+        lines += [f"[{name}]", *(f"{key} = {json.dumps(value)}" for key, value in table.items())]
+    (tmp_path / "row.toml").write_text("\n".join(lines))
+    with wired_target("pico-w-wired"), broker.watched() as client:
+        run = ("--start", "2026-06-21T17:00Z", "--minutes", 1, "--target", "pico-w-wired", "--json")
+        used_bytes = json.loads(sunslew("simulate", "row.toml", *run)[1])["heap_used_bytes"]
+    print(f"Live on a Pico W with Wi-Fi, NTP and MQTT: {used_bytes:,} bytes")
+    assert state_seen(client) == "tracking" and used_bytes <= 105_000
+    assert live_bytes(tracker(**networks()), load_board("pico-w")) == pytest.approx(used_bytes, abs=2000)
+
+
 def test_tls_fits_on_a_used_heap_too_and_holds_the_loop_for_less_than_the_watchdog_allows(broker):
     settings = everything(port=broker.tls_port, ca_file=str(broker.certificate))
     with broker.watched() as client, running(settings, "pico-w-wired") as run:
-        watchdog, fed_s, longest_s = run.wait(3).target.loom.machine.mcu.watchdog, run.now_s, 0
-        while state_seen(client) != "tracking":
-            assert run.now_s < 60, (run.status()["links"], run.target.call("heap"))
-            before = watchdog.timer.counter
-            fed_s = run.now_s if run.wait(0.05) and watchdog.timer.counter >= before else fed_s
-            longest_s = max(longest_s, run.now_s - fed_s)
+        longest_s = longest_hold_s(run.wait(3), lambda: state_seen(client) == "tracking")
         print(f"With TLS: at most {longest_s:.1f} s between two steps of the controller")
         fill_the_log(run)
         started_s = run.now_s - run.status()["uptime_s"]
