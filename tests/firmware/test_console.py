@@ -43,7 +43,7 @@ def test_a_reply_that_the_heap_cannot_hold_is_refused_and_the_console_goes_on(mo
 
     typist = Typist()
     typist.controller.log("an event")
-    monkeypatch.setattr("firmware.timing.calendar.time_text", too_long)
+    monkeypatch.setattr("firmware.console.replies.time_text", too_long)
     assert typist.type(b"log\n").startswith(b"error: too little memory")
     assert typist.type(b"stow\n") == b"ok\r\n"
 

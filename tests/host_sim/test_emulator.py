@@ -136,6 +136,7 @@ def test_a_short_bench_run_passes(on_the_bench):
 
 
 def test_after_flash_it_starts_by_itself_and_drives_its_motor(pico):
+    # The configuration, and its list of pins, which now has no clock's.
     assert pico.flashed["files_copied"] == 2 and pico.flashed["status"]["time"] is not None
     assert pico.flashed["status"]["battery_v"] == pytest.approx(24, abs=0.1)
     start_motor(pico)
@@ -166,14 +167,15 @@ def test_after_an_exception_the_motor_pins_are_low(pico):
     with raw_repl(pico.url, PATIENCE_S) as repl:
         before = pico.ask("output", MOTOR_PINS[0])[1]
         crash = repl.run(
-            "from firmware.board import start, runtime, files\n"
+            "import os, bootloader, board_start as start, board_runtime as runtime\n"
             "poll = runtime.Runtime.poll\n"
             "def failing(self):\n"
             " poll(self)\n"
             " 1 // (abs(self.controller.duties[0]) < 400)\n"
             "runtime.Runtime.poll = failing\n"
-            "flash = files.FlashFiles()\n"
-            "starts = start.Starts(flash)\n"
+            "pack = bootloader.Pack(max(name for name in os.listdir() if name[:4] == 'pack'), 'power')\n"
+            "flash = start.FlashFiles(pack)\n"
+            "starts = start.Starts(flash, 'power')\n"
             "start.run(flash, starts)\n"
             "print(repr(starts.error))"
         )

@@ -155,7 +155,8 @@ def globals_used(table):
 def test_every_name_that_the_board_uses_or_imports_or_borrows_is_there():
     bound = {name: globals_bound(table) for name, table in tables().items()}
     # The PIO's assembler supplies its own.
-    unbound = {name for name, table in tables().items() if globals_used(table) - bound[name] - set(vars(builtins))}
+    given = {*vars(builtins), "__class__"}
+    unbound = {name for name, table in tables().items() if globals_used(table) - bound[name] - given}
     assert unbound == {"drivers_pio"}
     wanted = []
     for node in (node for text in firmware_program().sources.values() for node in ast.walk(ast.parse(text))):
@@ -178,8 +179,11 @@ def test_no_object_that_is_kept_has_a_class_that_was_only_borrowed():
             for each in imports[overlay] if stub.name == "__init__" else ():
                 classes = {node.name for node in trees.get(each.module, tree).body if isinstance(node, ast.ClassDef)}
                 made |= {(name, each.module) for alias in each.names if alias.name in classes}
-    kept = {(name, each.module) for name in trees for each in imports[name]} | {(name, name) for name in trees}
-    assert len(made) > 2 and made - kept == set()
+
+    def kept_by(name):
+        return {name}.union(*(kept_by(each.module) for each in imports.get(name, ())))
+
+    assert len(made) > 2 and [(name, module) for name, module in made if module not in kept_by(name)] == []
 
 
 def test_each_statement_of_a_function_stands_on_its_sources_line():

@@ -1,5 +1,6 @@
 """The plant wired to a stand-in chip, as a target: the board's own loop and drivers run between the two."""
 
+import copy
 import datetime
 
 from firmware import signals
@@ -47,7 +48,7 @@ class PinTarget(Target):
 
         self.chip.advance(max(0, readings[signals.TICKS_MS] - self.chip.now_us / 1000))
         self._sense(readings)
-        self.runtime = self.runtime or Runtime(dict(self._settings), RamFiles(), "power")
+        self.runtime = self.runtime or Runtime(copy.deepcopy(self._settings), RamFiles(), "power")
         controller = self.runtime.controller
         before = controller.state
         if self._now_ms >= self._wakes_ms or self._switches != readings[signals.LIMITS]:
