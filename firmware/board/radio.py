@@ -11,8 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.store import Files
 
-# For joining a network and for sockets, with 20,000 to spare; and for mbedTLS.
-_SYSTEM_BYTES = const(27000)
+# Joining a network and the sockets take 7,200, and 20,000 must be left; and for mbedTLS.
+_SYSTEM_BYTES = const(28000)
 _TLS_BYTES = const(45000)
 # More would only make each collection longer.
 _MOST_BYTES = const(160000)

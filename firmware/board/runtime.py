@@ -124,12 +124,10 @@ class Runtime:
         self.hardware.read(readings, controller.duties)
         self._timekeeper.read(readings)
         self._report_drop(self._dropped_ms)
-        if controller.still:
-            # So that the planner has room.
-            give_back()
+        # Any step may plan, and there is no room for the planner's code beside another job's.
+        give_back()
         wait_ms = controller.step(readings)
-        if controller.still:
-            give_back()
+        give_back()
         self._stepped_ms = ticks_ms()
         # A slow write within the step may have set the timer off too, and the outputs must not come on again.
         if self._report_drop(self._dropped_ms):
@@ -145,7 +143,6 @@ class Runtime:
             self._collect()
 
     def _collect(self) -> None:
-        give_back()
         gc.collect()
         largest_bytes, system_bytes = 0, None
         if sys.platform == "esp32":

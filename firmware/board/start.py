@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 _MOST_CRASHES = const(3)
 # A run this long was healthy: it forgives the crashes before it, and confirms a pack that is on trial.
 _HEALTHY_S = const(600)
-# Garbage left to pile up while the code loads would scatter it over the heap, and leave no hole to open a file in.
-_LOADING_BYTES = const(6000)
+# Garbage left to pile up would scatter what is kept over the heap, and leave no large hole. That matters while the code
+# loads, and beside a radio always: an ESP32 that finds no hole takes the radio's memory, and may never give it back.
+_GARBAGE_BYTES = const(6000)
 
 
 class Starts:
@@ -124,13 +125,14 @@ def _set_up(files: FlashFiles, starts: Starts) -> "Runtime":
     offline = starts.crashes == _MOST_CRASHES - 1
     if not offline and _configured(files, "wifi"):
         starts.anchor = borrow("firmware.board.radio").start(files)
-    _collect_every(_LOADING_BYTES)
+    _collect_every(_GARBAGE_BYTES)
     runtime_class = load("firmware.board.runtime").Runtime
     # Read after the code is loaded, so that its keys share the code's strings and take no room.
     settings = Record(files, "config").load()
     offline = offline and settings.pop("wifi", None)
     runtime = runtime_class(settings, files, cause)
-    _collect_every(-1)
+    if "wifi" not in settings:
+        _collect_every(-1)
     controller = runtime.controller
     controller.on_trial = files.pack.name != "pack"
     controller.driver_faults |= faults.UPDATE_UNDONE * ("pack.undone" in os.listdir())

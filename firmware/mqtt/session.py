@@ -10,8 +10,6 @@ from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from firmware.control.controller import Controller
     from firmware.mqtt.commands import Commands
 
@@ -43,7 +41,6 @@ class Session:
         self._pinging = False
         # Counts through CONNECT, SUBSCRIBE, the announcements and availability.
         self._opening = 0
-        self._discovery: Any = None
         self.heard_ms = self._opened_ms = self._pinged_ms = self._published_ms = now_ms
         self._published = (0, 0, False, 0)
         # Acknowledgements and answers, each with the time at which it arose.
@@ -154,7 +151,5 @@ class Session:
             # A command is worth saving through a dropout, and a reading is not.
             return packets.subscribe([(self._base + "/" + name, name == "command") for name in self._topics])
         if number - 3 < ENTITIES:
-            self._discovery = self._discovery or borrow("firmware.mqtt.discovery")
-            return packets.publish(*self._discovery.announcement(mqtt, self._controller, number - 3))
-        self._discovery = None
+            return packets.publish(*borrow("firmware.mqtt.discovery").announcement(mqtt, self._controller, number - 3))
         return packets.publish(availability, "online")

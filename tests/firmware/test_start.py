@@ -246,7 +246,7 @@ def test_a_board_that_cannot_write_still_starts_a_pack_on_trial(board, monkeypat
     assert started == ["pack.0"]
 
 
-@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 27000), (True, 72000)])
+@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 28000), (True, 73000)])
 def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatch, tls, system_bytes):
     from firmware.bench.files import RamFiles
     from firmware.board import radio

@@ -63,7 +63,7 @@ def assert_records_are_whole(board, controller):
 
 
 def pack_whose_loop(does):
-    paths, line = source_paths(), "        self._report_drop(self._dropped_ms)\n        if controller.still:\n"
+    paths, line = source_paths(), "        wait_ms = controller.step(readings)\n"
     sources = {name: (ROOT / path).read_text() for name, path in paths.items()}
     sound = sources["firmware.board.runtime"]
     sources["firmware.board.runtime"] = sound.replace(line, f"        {does}\n{line}")
