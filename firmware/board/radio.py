@@ -11,8 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.store import Files
 
-# Joining a network and the sockets take 7,200, and 20,000 must be left; and for mbedTLS.
-_SYSTEM_BYTES = const(28000)
+# Joining a network and the sockets take 8,000, and 20,000 must be left; and for mbedTLS.
+_SYSTEM_BYTES = const(29500)
 _TLS_BYTES = const(45000)
 # More would only make each collection longer.
 _MOST_BYTES = const(160000)
@@ -21,9 +21,13 @@ _MOST_BYTES = const(160000)
 def start(files: "Files") -> object:
     """Returns something that must be kept."""
     radio = load("network")
-    radio.WLAN(radio.STA_IF).active(True)
+    station = radio.WLAN(radio.STA_IF)
     if sys.platform != "esp32":
+        station.active(True)
         return None
+    # A soft reset leaves it joined, with part of its share already spent.
+    station.active(False)
+    station.active(True)
     tls = Record(files, "config").load().get("mqtt", {}).get("tls", False)
     return _grow_heap(_SYSTEM_BYTES + _TLS_BYTES * tls)
 

@@ -38,6 +38,8 @@ _WATCHDOG_MS = const(8000)
 _DEADMAN_MS = const(750)
 _PAUSE_MS = const(60000)
 _COLLECT_EVERY_S = const(30)
+# Less than a packet takes.
+_STARVED_BYTES = const(1500)
 
 
 class Runtime:
@@ -61,7 +63,7 @@ class Runtime:
             self._protocols = load("firmware.board.protocols").Protocols(settings, controller, files, streams)
         self._sleep = Sleep(self.hardware.switches, streams)
         self._longest_sleep_ms = _LONGEST_WAIT_MS if "wifi" in settings else _LONGEST_SLEEP_MS
-        self._slept = False
+        self._slept = self.wants_restart = False
         self._brisk_ms = _BRISK_MS
         # An inclinometer needs a few passes to wake.
         for _ in range(6):
@@ -141,6 +143,13 @@ class Runtime:
         if not wait_ms or (controller.still and controller.now_s >= self._collect_s):
             self._collect_s = controller.now_s + _COLLECT_EVERY_S
             self._collect()
+        self.wants_restart = controller.still and wait_ms > 0 and self._has_starved_the_radio()
+
+    def _has_starved_the_radio(self) -> bool:
+        """As the bench may. What an ESP32's heap has taken, only a restart gives back; but that can wait."""
+        controller, system_bytes = self.controller, self.controller.heap_bytes[2]
+        starved = system_bytes is not None and system_bytes < _STARVED_BYTES and "wifi" in controller.settings
+        return starved and not (controller.paused or controller.calibration or controller.hazards.wind.rising())
 
     def _collect(self) -> None:
         gc.collect()

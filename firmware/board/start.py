@@ -87,7 +87,7 @@ def _halt(files: FlashFiles, starts: Starts) -> None:
 
 
 def run(files: FlashFiles, starts: Starts) -> None:
-    """Returns after a crash, with the motors off."""
+    """Returns when a restart is needed, as after a crash, with the motors off."""
     runtime = None
     try:
         try:
@@ -95,8 +95,10 @@ def run(files: FlashFiles, starts: Starts) -> None:
             while not (runtime.controller.now_s > _HEALTHY_S and runtime.controller.still):
                 runtime.poll()
             _prove(files, starts, runtime)
-            while True:
+            while not runtime.wants_restart:
                 runtime.poll()
+            runtime.controller.memory.flush(0, everything=True)
+            starts.save("memory")
         finally:
             # Ctrl-C is not an Exception, and after either the PWM would run on.
             if runtime:

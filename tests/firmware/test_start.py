@@ -5,6 +5,7 @@ import sys
 import traceback
 import tracemalloc
 import types
+import unittest.mock
 
 import pytest
 
@@ -238,6 +239,20 @@ def test_a_trial_outlasts_any_number_of_power_cycles_and_ends_after_ten_minutes(
     assert (board.run(640).packs(), board.controller.on_trial, board.run(1).wind_m_s()) == ({"pack"}, False, 15)
 
 
+@pytest.mark.parametrize(("system_bytes", "cause"), [(600, "memory"), (9000, "power")])
+def test_an_esp32_whose_heap_has_taken_the_radios_memory_restarts_at_rest_and_seldom(
+    monkeypatch, tmp_path, system_bytes, cause
+):
+    board = Installed(monkeypatch, tmp_path, "esp32")
+    with_config(board, bundle(tracker(wifi={"ssid": "home"}), load_board("esp32")).contents["config.a"])
+    station = unittest.mock.Mock(**{"isconnected.return_value": False})
+    monkeypatch.setitem(sys.modules, "network", unittest.mock.Mock(**{"WLAN.return_value": station}))
+    sys.modules["esp32"].idf_heap_info(4)[:] = [(113840, system_bytes, system_bytes, 0)]
+    (tmp_path / "pack").rename(tmp_path / "pack.0")
+    assert 600 < board.run(700).controller.now_s < (660 if cause == "memory" else 701) and board.controller.still
+    assert board.packs() == {"pack"} and starts_seen(board, [(POWER, cause == "power")]) == [(cause, 0)]
+
+
 def test_a_board_that_cannot_write_still_starts_a_pack_on_trial(board, monkeypatch):
     board.try_out(15)
     folder, started = Folder(board.folder), []
@@ -246,7 +261,7 @@ def test_a_board_that_cannot_write_still_starts_a_pack_on_trial(board, monkeypat
     assert started == ["pack.0"]
 
 
-@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 28000), (True, 73000)])
+@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 29500), (True, 74500)])
 def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatch, tls, system_bytes):
     from firmware.bench.files import RamFiles
     from firmware.board import radio
@@ -262,6 +277,6 @@ def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatc
     # A word is twice as long here. py/gc.c adds 13/512 for its tables, and 2,048 bytes at least.
     asked_bytes = tracemalloc.get_traced_memory()[1] / 2
     tracemalloc.stop()
-    assert made == [True] and 100596 - asked_bytes - max(2048, asked_bytes * 13 / 512) == pytest.approx(
+    assert made == [False, True] and 100596 - asked_bytes - max(2048, asked_bytes * 13 / 512) == pytest.approx(
         system_bytes, abs=2000
     )
