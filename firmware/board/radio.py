@@ -11,8 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.store import Files
 
-# Joining a network and the sockets take 8,000, and 20,000 must be left; and for mbedTLS.
-_SYSTEM_BYTES = const(29500)
+# The network takes 6,000 and the drivers 2,000, and 20,000 must be left. And for mbedTLS.
+_SYSTEM_BYTES = const(28000)
 _TLS_BYTES = const(45000)
 # More would only make each collection longer.
 _MOST_BYTES = const(160000)
@@ -41,6 +41,8 @@ def _grow_heap(system_bytes: int) -> list:
     esp32 = load("esp32")
     regions = esp32.idf_heap_info(esp32.HEAP_DATA)
     size = min(max([each[2] for each in regions]), sum([each[1] for each in regions]) - system_bytes, _MOST_BYTES)
+    # ESP-IDF would round it up to a step of this size, and the rest would serve neither side.
+    size -= size % 4096
     # Less the collector's own tables.
     anchor = [0] * (max(0, size - size // 32) // 4)
     anchor.clear()

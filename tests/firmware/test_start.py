@@ -261,7 +261,7 @@ def test_a_board_that_cannot_write_still_starts_a_pack_on_trial(board, monkeypat
     assert started == ["pack.0"]
 
 
-@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 29500), (True, 74500)])
+@pytest.mark.parametrize(("tls", "system_bytes"), [(False, 28000), (True, 73000)])
 def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatch, tls, system_bytes):
     from firmware.bench.files import RamFiles
     from firmware.board import radio
@@ -277,6 +277,5 @@ def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatc
     # A word is twice as long here. py/gc.c adds 13/512 for its tables, and 2,048 bytes at least.
     asked_bytes = tracemalloc.get_traced_memory()[1] / 2
     tracemalloc.stop()
-    assert made == [False, True] and 100596 - asked_bytes - max(2048, asked_bytes * 13 / 512) == pytest.approx(
-        system_bytes, abs=2000
-    )
+    left_bytes = 100596 - asked_bytes - max(2048, asked_bytes * 13 / 512)
+    assert made == [False, True] and system_bytes <= left_bytes < system_bytes + 4096
