@@ -55,8 +55,8 @@ class Pack:
             raise OSError(_ENOENT)
         try:
             self._found: Any = self.find(path[1:])[0]
-        except (KeyboardInterrupt, MemoryError) as error:
-            # An import would take it to mean that there is no such file.
+        except (KeyboardInterrupt, MemoryError, RuntimeError) as error:
+            # An import would take any of these to mean that there is no such file.
             self._found = error
         return (0x8000,) + (0,) * 9
 

@@ -21,7 +21,7 @@ def borrow(name: str) -> "Any":
     """A module of ours that is wanted for one job. Keep no reference to it."""
     if name not in sys.modules:
         before = list(sys.modules)
-        load(name)
+        __import__(name)
         _borrowed.extend([each for each in sys.modules if each not in before])
     return sys.modules[name]
 

@@ -10,7 +10,6 @@ from firmware import faults
 from firmware.board.hardware import Hardware
 from firmware.board.sleep import Sleep
 from firmware.board.timekeeper import Timekeeper
-from firmware.console import service
 from firmware.console.commands import execute
 from firmware.control.controller import Controller
 from firmware.drivers.analog import Analog
@@ -178,14 +177,10 @@ class Runtime:
         """So that an order is acted on before its reply is sent."""
         self._due_ms = ticks_ms()
 
-    @on_demand
     def operate(self, name: str, arguments: list) -> "Any":
         self._heard_ms = ticks_ms()
         if name in ("pause", "bench"):
-            self.controller.paused = True
-            self._step()
-            if self.controller.still:
-                self.controller.memory.flush(0, everything=True)
+            self._pause()
             if name == "pause":
                 return self.controller.still
             self._bench = self._bench or borrow("firmware.bench.bench").Bench()
@@ -201,7 +196,13 @@ class Runtime:
             return gc.mem_free()
         if name == "console":
             self._wake()
-        return service.operate(self.controller, name, arguments)
+        return borrow("firmware.console.service").operate(self.controller, name, arguments)
+
+    def _pause(self) -> None:
+        self.controller.paused = True
+        self._step()
+        if self.controller.still:
+            self.controller.memory.flush(0, everything=True)
 
     def _resume(self) -> None:
         self._bench = None

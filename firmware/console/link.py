@@ -39,8 +39,12 @@ class Link:
             self._length += 1
             return bytes((byte,)) if self._echo and self._line[0] != _REQUEST else b""
         if byte in (10, 13):
+            line, refusal = bytes(self._line[: self._length]), self._refusal
+            self._length, self._refusal = 0, b""
             try:
-                return self._end_line()
+                if line[:1] == REQUEST:
+                    return self._frame(b"" if refusal else line)
+                return refusal or self._typed(line)
             except MemoryError:
                 # A whole log needs 2 kB in one piece, which a board with TLS may not have. `sunslew log` asks by pages.
                 return b"\r\nerror: too little memory\r\n" if self._echo else b"error: too little memory\r\n"
@@ -51,15 +55,9 @@ class Link:
         self._refusal = self._refusal or b"error: the line holds a character that is not text\r\n"
         return b""
 
-    def _end_line(self) -> bytes:
-        length, refusal = self._length, self._refusal
-        self._length = 0
-        self._refusal = b""
-        line = bytes(self._line[:length])
-        if line[:1] == REQUEST:
-            return self._frame(b"" if refusal else line)
-        if refusal or not line.strip():
-            return refusal
+    def _typed(self, line: bytes) -> bytes:
+        if not line.strip():
+            return b""
         lead = b"\r\n" if self._echo else b""
         words = line.lower().split()
         if words in ([b"echo", b"on"], [b"echo", b"off"]):

@@ -25,7 +25,7 @@ class Aiming:
     def __init__(self, settings: dict) -> None:
         site, terrain = settings["site"], settings["terrain"]
         self._mount = "shared_math.mounts." + settings["mount"]["kind"]
-        mount = self.mount()
+        mount = borrow(self._mount)
         self._settings = dict(settings) if mount.HAND_SET else {}
         self.sun = sun.setup(site["latitude"], site["longitude"], site["altitude_m"])
         self.sky = sky.setup(

@@ -63,11 +63,9 @@ class Controller:
         if told and told[0] == aiming.albedo:
             aiming.set_albedo(told[1])
         mount = settings["mount"]
-        self.axes = [
-            Axis(name, settings[name], mount[low], mount[high], memory.calibration.get(name, {}))
-            for name, low, high in aiming.mount().DRIVES
-        ]
+        self.axes = [Axis(name, settings[name], mount[low], mount[high]) for name, low, high in aiming.mount().DRIVES]
         for axis in self.axes:
+            axis.rescale(memory.calibration.get(axis.name, {}))
             if axis.name in memory.position:
                 axis.restore(memory.position[axis.name], memory.position_stale)
         self._button_hold_s = settings["tracking"]["button_hold_s"]

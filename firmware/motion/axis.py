@@ -42,7 +42,8 @@ _SHORT_STRIDE_DEG = 0.25
 
 class Axis:
     @on_demand
-    def __init__(self, name: str, drive: dict, low_deg: float, high_deg: float, calibration: dict) -> None:
+    def __init__(self, name: str, drive: dict, low_deg: float, high_deg: float) -> None:
+        """`rescale` must follow. Called from here, it would nearly fill an RP2040's stack."""
         self.name, self.drive, self.travel_deg = name, drive, (low_deg, high_deg)
         # What a stored calibration or position must have been made for. Another's is kept, but means nothing here.
         self.signature = drive["kind"] + " " + drive["feedback"]
@@ -53,11 +54,7 @@ class Axis:
         self.starts = self._now_s = 0
         self.urgency = TRACKING
         self.outcome = Outcome(why.ARRIVED, 0, 0, 0, 0, 0, 0)
-        self.rescale(calibration)
-        self.heat = Heat(drive, self.scale.travel_s)
-        self.servo = Servo(self)
 
-    @on_demand
     def rescale(self, calibration: dict) -> None:
         """Start afresh with this calibration, at rest."""
         fits = calibration.get("made_for") == self.signature
@@ -66,8 +63,8 @@ class Axis:
         self.switches = Switches(scale, self.estimator)
         self.homing = Homing(self.drive, scale, self.estimator, self.switches)
         self.health = Health(self.motor.senses_load, scale.counts_in(_PROVEN_DEG))
-        if hasattr(self, "heat"):
-            self.servo = Servo(self)
+        self.heat: Heat = getattr(self, "heat", None) or Heat(self.drive, scale.travel_s)
+        self.servo = Servo(self)
         # Whether the motor has been seen to go the right way: by a person, a wired switch or a sensor with a sign.
         self.proven = scale.calibrated
         # The last goal, in radians and counts; and the stride that was last stored, by its start and its length.

@@ -124,6 +124,25 @@ def flatten(trees: Trees) -> None:
                 node.value = flat(node.value)
 
 
+def unnest(trees: Trees) -> None:
+    """Has each module first import what its imports would, since each level takes a tenth of an RP2040's stack."""
+    needs = {flat(name): _ours(tree) & set(map(flat, trees)) for name, tree in trees.items()}
+    order = list(graphlib.TopologicalSorter({name: sorted(needs[name]) for name in sorted(needs)}).static_order())
+    beyond: dict[str, set[str]] = {}
+    for name in order:
+        beyond[name] = set().union(*(needs[each] | beyond[each] for each in needs[name]))
+    for name, tree in trees.items():
+        calls = [f"__import__({each!r})" for each in order if each in beyond[flat(name)]]
+        # After the expression that puts a host's commonest names first.
+        at = isinstance(tree.body[0], ast.Expr) if calls else 0
+        tree.body[at:at] = ast.parse(" and ".join(calls)).body
+
+
+def _ours(tree: ast.Module) -> set[str]:
+    found = imports_of(tree)
+    return {getattr(each, "module", None) or alias.name for each in found for alias in each.names}
+
+
 def _flat_imports(statement: ast.stmt, trees: Trees) -> list[ast.stmt]:
     if not (isinstance(statement, ast.ImportFrom) and _OURS.match(f"{statement.module}.")):
         return [statement]

@@ -69,6 +69,7 @@ def program(sources: dict[str, str], paths: dict[str, str], hosts: tuple[str, ..
     names = [" ".join([paths[module], *map(" ".join, each.items())]) for module, each in meanings.items() if each]
     linking.link(trees, parts)
     linking.flatten(trees)
+    linking.unnest(trees)
     return Program(_written(trees), "\n".join([*places, *names, "", ""]))
 
 

@@ -4,6 +4,7 @@ import concurrent.futures
 import os
 import random
 import time
+import types
 from contextlib import suppress
 
 import pytest
@@ -12,6 +13,7 @@ from pymodbus.client import ModbusSerialClient
 from host_sim.emulator.wiring.serial import Gps
 from host_sim.hil.suite import run_suite
 from host_sim.line.ports import pseudo_terminal
+from host_sim.targets.remote import RemoteTarget
 from tests.standins.traffic import frame, others, read, write
 from tests.standins.wired import running, wired_target
 from tests.support import ROWS, tracker
@@ -190,3 +192,20 @@ def reply_to(run, size, sent):
     run.until(lambda: heard.extend(run.target.loom.rs485.receive()) or len(heard) >= size, sent / 960 + 0.5)
     run.wait(0.03)
     return bytes(heard)
+
+
+def test_the_stack_has_room_for_two_more_calls_at_its_deepest():
+    """MicroPython allows 7,936 bytes, and a call takes 248. The deepest is an import, for a controller on the bench."""
+    rear = {"array": {"dc_kw": 10, "bifaciality": 0.8}, "drive": {"kind": "linear", "feedback": "potentiometer"}}
+    with running(tracker(drive={"kind": "linear", "feedback": "none", "limits": "builtin"}, modbus={})) as run:
+        assert run.wait(0.1).simulation.command("calibrate start") == "ok"
+        run.target.ask_every_ms = 10**9
+        bench = RemoteTarget("bench", types.SimpleNamespace(call=run.target._ask))
+        bench.call("bench")
+        for settings in (tracker(rows=ROWS, **rear), tracker(mount={"kind": "seasonal_tilt"}), KIT):
+            bench.begin(settings, metered=True)
+            bench.call("boot"), bench.call("angles", [9636, 54000], None, None), bench.call("measure", 9636, 54000)
+        # The emulator's RAM starts as zeros.
+        used_bytes = len(bytes(run.target.loom.machine.mcu.sram[0x40000:0x42000]).lstrip(b"\0"))
+    print(f"Stack: {used_bytes:,} bytes at most")
+    assert used_bytes <= 7936 - 2 * 248
