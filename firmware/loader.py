@@ -8,28 +8,32 @@ if TYPE_CHECKING:
 
     Function = TypeVar("Function")
 
+_modules = sys.modules
 _borrowed: list[str] = []
 
 
 def load(name: str) -> "Any":
     top = __import__(name)
     # MicroPython keeps its built-in modules out of sys.modules.
-    return sys.modules.get(name, top)
+    return _modules.get(name, top)
 
 
 def borrow(name: str) -> "Any":
     """A module of ours that is wanted for one job. Keep no reference to it."""
-    if name not in sys.modules:
-        before = list(sys.modules)
+    if name not in _modules:
+        before = list(_modules)
         __import__(name)
-        _borrowed.extend([each for each in sys.modules if each not in before])
-    return sys.modules[name]
+        # A comprehension would make a cell of `before` at every call, and a set-point makes several.
+        for each in _modules:
+            if each not in before:
+                _borrowed.append(each)
+    return _modules[name]
 
 
 def give_back() -> None:
     """Lets go of all that was borrowed, and of all that only that imported."""
     while _borrowed:
-        sys.modules.pop(_borrowed.pop(), None)
+        _modules.pop(_borrowed.pop(), None)
 
 
 def on_demand(function: "Function") -> "Function":
