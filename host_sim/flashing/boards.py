@@ -36,7 +36,7 @@ class Board:
     # On a chip that must count pulses by interrupt.
     most_edges_hz: int | None = None
     # The most that the firmware may hold beside the radio, with room left for the code that it borrows.
-    wifi_budget_bytes: int | None = None
+    wifi_budget_bytes: int = 0
     image_offset: int = 0
     # Pins that work at 1.8 V on some modules.
     low_voltage: list[int] = field(default_factory=list)

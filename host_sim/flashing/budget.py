@@ -41,7 +41,7 @@ def _savings(settings: Settings, board: Board) -> dict[str, int]:
 
 
 def check_fit(settings: Settings, board: Board) -> None:
-    if "wifi" not in settings or not board.wifi_budget_bytes:
+    if "wifi" not in settings:
         return
     over_bytes = live_bytes(settings, board) - board.wifi_budget_bytes
     if over_bytes > 0:
