@@ -30,8 +30,8 @@ class Memory:
         for event in self._log.load() or ():
             self.log(*event)
         self.position: dict = self._position.load() or {}
-        # The copy that is left may date from before the last move.
-        self.position_stale = self._position.damaged > 0
+        # The copy that is left may date from before the last move. But no move follows a write that a cut has ended.
+        self.position_stale = self._position.damaged > self._position.cut_short
         # Both are written in two copies, so one damaged file alone is a first write that was cut short.
         self.lost = self._calibration.damaged == 2 or self._orders.damaged == 2
         self.failing = self._orders_unsaved = False

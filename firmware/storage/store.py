@@ -58,20 +58,21 @@ class Record:
         self._name = name
         self._sequence = 0
         self._newest = 1
-        # How many of the two files `load` found and could not read.
-        self.damaged = 0
+        # How many of the two files `load` found and could not read; and how many of those end before their table does.
+        self.damaged = self.cut_short = 0
 
     @on_demand
     def load(self) -> "Any":
         """The newest good value, or None."""
         value = None
-        self.damaged = 0
+        self.damaged = self.cut_short = 0
         for slot in range(2):
             data = self._files.read(self._name + _SLOTS[slot])
             found = None if data is None else decode(data, self._name)
-            if found is None:
-                self.damaged += data is not None
-            elif value is None or found[0] > self._sequence:
+            if data is not None and found is None:
+                self.damaged += 1
+                self.cut_short += data[8:9] == b" " and b"}" not in data[-2:]
+            elif found and (value is None or found[0] > self._sequence):
                 self._sequence, value = found
                 self._newest = slot
         return value

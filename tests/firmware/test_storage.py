@@ -7,7 +7,7 @@ import pytest
 from firmware.bench.files import PowerCutError, RamFiles
 from firmware.control.controller import Controller
 from firmware.control.status import status
-from firmware.storage.memory import LOG_ENTRIES
+from firmware.storage.memory import LOG_ENTRIES, Memory
 from firmware.storage.store import Record
 from host_sim.config import validate
 from tests.firmware.test_little_sensing import BARE
@@ -236,3 +236,19 @@ def test_a_record_that_the_heap_has_no_room_for_is_a_fault_and_no_crash(monkeypa
 
     monkeypatch.setattr(day.target.bench.files, "write", no_room)
     assert (round(day.happen("wind", 25).wait(200).angle_deg), day.faults) == (-30, ["storage"])
+
+
+def test_a_position_that_a_cut_has_torn_hides_no_move_but_one_with_any_bit_changed_may():
+    files = RamFiles()
+    Record(files, "position").save({"drive": {"angle_mdeg": 1500, "switches": [0, 0, 0]}}, 2)
+    whole = files.contents["position.b"]
+
+    def is_stale(data):
+        files.contents["position.b"] = data
+        return Memory(files).position_stale
+
+    assert not any(is_stale(whole[:size]) for size in range(9, len(whole) - 1))
+    flipped = [
+        whole[:at] + bytes([whole[at] ^ 1 << bit]) + whole[at + 1 :] for at in range(8, len(whole)) for bit in range(8)
+    ]
+    assert all(map(is_stale, [b"", b"rubbish", *flipped]))

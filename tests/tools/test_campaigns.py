@@ -100,6 +100,7 @@ def test_more_faults_with_fixed_steps(seed):
         481607,
         490109,
         510593,
+        540807,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
