@@ -18,8 +18,8 @@ def load(name: str) -> "Any":
     return _modules.get(name, top)
 
 
-def borrow(name: str) -> "Any":
-    """A module of ours that is wanted for one job. Keep no reference to it."""
+def borrow(name: str, once: bool = False) -> "Any":
+    """A module of ours that is wanted for one job, or for one call. Keep no reference to it."""
     if name not in _modules:
         before = list(_modules)
         __import__(name)
@@ -27,7 +27,7 @@ def borrow(name: str) -> "Any":
         for each in _modules:
             if each not in before:
                 _borrowed.append(each)
-    return _modules[name]
+    return _modules.pop(name) if once else _modules[name]
 
 
 def give_back() -> None:

@@ -4,18 +4,18 @@ import json
 
 from firmware import VERSION
 from firmware.bench import meter
-from firmware.bench.angles import Angles
 from firmware.bench.files import PowerCutError, RamFiles
-from firmware.console import service
-from firmware.console.commands import execute
 from firmware.control.controller import Controller
 from firmware.control.status import angles_deg
+from firmware.loader import borrow
 from firmware.signals import COUNTS, PER_AXIS
 from firmware.storage.store import Record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from firmware.bench.angles import Angles
 
 _OPERATIONS = (
     "bench",
@@ -49,7 +49,7 @@ class Bench:
     def operate(self, name: str, arguments: list) -> "Any":
         if name in _OPERATIONS:
             return getattr(self, name)(*arguments)
-        return service.operate(self._running(), name, arguments)
+        return borrow("firmware.console.service").operate(self._running(), name, arguments)
 
     def console(self, line: str) -> str:
         return "error: a bench run has the board; it ends after a minute's silence"
@@ -74,13 +74,14 @@ class Bench:
         """A piece of the settings' JSON, which is too long for one frame."""
         if offset > len(self._text) or offset + len(text) > _LONGEST_SETTINGS:
             raise ValueError("the settings came out of order, or are too long")
+        # The last run goes now, for its RAM.
+        self.controller = self._angles = self._settings = None
+        self.files = RamFiles()
         self._text = self._text[:offset] + text
 
     def begin(self, metered: bool) -> None:
         """A new board, with nothing stored."""
-        self.controller = self._angles = None
         self._settings, self._text = json.loads(self._text), ""
-        self.files = RamFiles()
         self._totals = [0, 0, 0, 0] if metered else None
 
     def place(self, drive: str, angle_mdeg: int, day: int) -> None:
@@ -138,7 +139,7 @@ class Bench:
         """
         controller = self._running()
         try:
-            reply = execute(controller, line)
+            reply = self.operate("console", [line])
         except PowerCutError:
             self.controller = None
             return [None, None]
@@ -157,8 +158,8 @@ class Bench:
     def angles(self, instant: "list | None", direction_deg: "list | None", light: "list | None") -> dict:
         return self._solver().row(instant, direction_deg, light)
 
-    def _solver(self) -> Angles:
-        self._angles = self._angles or Angles(self._given())
+    def _solver(self) -> "Angles":
+        self._angles = self._angles or borrow("firmware.bench.angles").Angles(self._given())
         return self._angles
 
     def measure(self, day: int, second: int) -> dict:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from host_sim.flashing.inlining import Trees, bound_by, drop_unused_imports, imports_of
 from host_sim.flashing.shorten import families
 
-_STUB = "def {0}(*a, **b):\n return borrow({1!r}).{2}(*a, **b)"
+_STUB = "def {0}(*a, **b):\n return borrow({1}).{2}(*a, **b)"
 
 
 class Moved(NamedTuple):
@@ -102,7 +102,9 @@ def _take(moved: list[Moved], overlay: str) -> list[ast.stmt]:
         if isinstance(statement, ast.FunctionDef) and (marked or isinstance(owner, ast.ClassDef)):
             old, statement.name = statement.name, f"_{index}"
             if marked:
-                owner.body.insert(at, ast.parse(_STUB.format(old, overlay, statement.name)).body[0])
+                # A controller's constructors would not all fit at once.
+                asked = repr(overlay) + ", True" * (old == "__init__")
+                owner.body.insert(at, ast.parse(_STUB.format(old, asked, statement.name)).body[0])
             else:
                 helpers[f"self.{old}"] = statement.name
     for owner, statement, _ in moved:
