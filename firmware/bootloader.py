@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 CONFIRMED = "pack"
-# By how many of its starts have followed a hang. A pack with the last name has had its chances.
+# By how many of its starts have followed a hang, as the first seems to. A pack with the last name has had its chances.
 ON_TRIAL = ("pack.0", "pack.1", "pack.2", "pack.3")
 UNDONE = "pack.undone"
 # Asks for one start with no watchdog, for `sunslew flash` to interrupt.
@@ -36,29 +36,31 @@ class Pack:
 
     def find(self, path: str) -> "tuple[Any, int]":
         """The pack, open at this file's first byte; and the file's size."""
-        file = open(self.name, "rb")  # noqa: SIM115
-        count = struct.unpack("<I", file.read(4))[0]
-        at = file.read(4 * count).find(struct.pack("<I", crc32(path.encode())))
-        if at % 4:
-            file.close()
-            raise OSError(_ENOENT)
-        file.seek(4 + 4 * count + at)
-        start, end = struct.unpack("<II", file.read(8))
-        file.seek(start)
-        return file, end - start
+        size = self.stat(path)[6]
+        return self.open(path, "rb"), size
 
     def mount(self, _read_only: bool, _format: bool) -> None:
         pass
 
     def stat(self, path: str) -> tuple:
-        if path[-4:] != ".mpy":
+        """An import asks about a folder and a source too. It is where the stack is deepest, so this calls no helper."""
+        if path[0] == "/" and path[-4:] != ".mpy":
             raise OSError(_ENOENT)
         try:
-            self._found: Any = self.find(path[1:])[0]
-        except (KeyboardInterrupt, MemoryError, RuntimeError) as error:
-            # An import would take any of these to mean that there is no such file.
-            self._found = error
-        return (0x8000,) + (0,) * 9
+            file = open(self.name, "rb")  # noqa: SIM115
+            count = struct.unpack("<I", file.read(4))[0]
+            at = file.read(4 * count).find(struct.pack("<I", crc32(path.lstrip("/").encode())))
+            if at % 4:
+                file.close()
+                raise OSError(_ENOENT)
+            file.seek(4 + 4 * count + at)
+            start, end = struct.unpack("<II", file.read(8))
+            file.seek(start)
+            self._found: Any = file
+        except (KeyboardInterrupt, MemoryError) as error:
+            # An import would take it to mean that there is no such file.
+            self._found, start, end = error, 0, 0
+        return 0x8000, 0, 0, 0, 0, 0, end - start, 0, 0, 0
 
     def open(self, _path: str, _mode: str) -> "Any":
         """An import opens the file that it has just asked about, and reads no further than its code."""

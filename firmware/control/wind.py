@@ -19,7 +19,6 @@ _CALM_STEP_S = const(600)
 class _Cups:
     """Whether the anemometer's silence is a calm. `calm_s` is how long one had lasted before a restart, or -1."""
 
-    @on_demand
     def __init__(self, sensors: dict, calm_s: int) -> None:
         # Three edges in a reading, for an anemometer too coarse to show light air.
         self._light_cm_s = max(_LIGHT_CM_S, round(50 * sensors["wind_m_s_per_hz"]))
