@@ -21,13 +21,9 @@ _MOST_BYTES = const(160000)
 def start(files: "Files") -> object:
     """Returns something that must be kept."""
     radio = load("network")
-    station = radio.WLAN(radio.STA_IF)
+    radio.WLAN(radio.STA_IF).active(True)
     if sys.platform != "esp32":
-        station.active(True)
         return None
-    # A soft reset leaves it joined, with part of its share already spent.
-    station.active(False)
-    station.active(True)
     tls = Record(files, "config").load().get("mqtt", {}).get("tls", False)
     return _grow_heap(_SYSTEM_BYTES + _TLS_BYTES * tls)
 

@@ -62,8 +62,8 @@ def start(pack: "Pack") -> None:
         run(files, starts)
         if pack.name != "pack":
             pack.give_up()
-        # A soft reset keeps the clock. The last crash takes a hard one, which is the only way to disarm the watchdog.
-        if starts.crashes < _MOST_CRASHES:
+        # Only a soft reset keeps an rp2's clock. Only a hard one disarms the watchdog, or frees all of an ESP32's RAM.
+        if starts.crashes < _MOST_CRASHES and sys.platform != "esp32":
             machine.soft_reset()
     else:
         _halt(files, starts)

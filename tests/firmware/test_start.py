@@ -74,7 +74,7 @@ class Installed:
         until_us = self.chip.now_us + 1e6 * seconds
         cut = standin.ResetError(True), lambda: self.chip.now_us > until_us
         troubles, self.troubles = self.troubles, {15: cut, 18: cut}
-        self.until_reset(cause)
+        self.was_hard = self.until_reset(cause)
         self.troubles = troubles
         return self
 
@@ -250,7 +250,8 @@ def test_an_esp32_whose_heap_has_taken_the_radios_memory_restarts_at_rest_and_se
     sys.modules["esp32"].idf_heap_info(4)[:] = [(113840, system_bytes, system_bytes, 0)]
     (tmp_path / "pack").rename(tmp_path / "pack.0")
     assert 600 < board.run(700).controller.now_s < (660 if cause == "memory" else 701) and board.controller.still
-    assert board.packs() == {"pack"} and starts_seen(board, [(POWER, cause == "power")]) == [(cause, 0)]
+    assert board.was_hard and board.packs() == {"pack"}
+    assert starts_seen(board, [(POWER, cause == "power")]) == [(cause, 0)]
 
 
 def test_a_board_that_cannot_write_still_starts_a_pack_on_trial(board, monkeypatch):
@@ -278,4 +279,4 @@ def test_an_esp32s_heap_is_grown_once_and_leaves_the_system_its_share(monkeypatc
     asked_bytes = tracemalloc.get_traced_memory()[1] / 2
     tracemalloc.stop()
     left_bytes = 100596 - asked_bytes - max(2048, asked_bytes * 13 / 512)
-    assert made == [False, True] and system_bytes <= left_bytes < system_bytes + 4096
+    assert made == [True] and system_bytes <= left_bytes < system_bytes + 4096
