@@ -21,7 +21,7 @@ _MOST_CRASHES = const(3)
 # A run this long was healthy: it forgives the crashes before it, and confirms a pack that is on trial.
 _HEALTHY_S = const(600)
 # Garbage left to pile up would scatter what is kept over the heap, and leave no large hole. That matters while the code
-# loads, and beside a radio always: an ESP32 that finds no hole takes the radio's memory, and may never give it back.
+# loads; and always on an ESP32 with Wi-Fi, which for want of a hole takes the radio's memory, and may keep it.
 _GARBAGE_BYTES = const(6000)
 
 
@@ -133,7 +133,7 @@ def _set_up(files: FlashFiles, starts: Starts) -> "Runtime":
     settings = Record(files, "config").load()
     offline = offline and settings.pop("wifi", None)
     runtime = runtime_class(settings, files, cause)
-    if "wifi" not in settings:
+    if not starts.anchor:
         _collect_every(-1)
     controller = runtime.controller
     controller.on_trial = files.pack.name != "pack"

@@ -30,6 +30,7 @@ class Installed:
         self.folder, self._start = folder, start
         monkeypatch.chdir(folder)
         monkeypatch.setattr(start, "machine", sys.modules["machine"])
+        monkeypatch.setattr(start, "sys", types.SimpleNamespace(platform=platform, modules=sys.modules))
         monkeypatch.setattr(sys, "print_exception", lambda e, file: traceback.print_exception(e, file=file), False)
         self.bundle = bundle(tracker(**tables), load_board("pico"))
         for name, data in self.bundle.files().items():
