@@ -11,6 +11,8 @@ from host_sim.flashing.boards import Board
 _WITH_WIFI = 93_500
 _SECOND_AXIS = 3800
 _ABSOLUTE_SENSOR = 2900
+# With the code that it adds to each plan.
+_ARRAY = 2500
 _MQTT = 7500
 _MODBUS = 8500
 _MODBUS_TCP = 3200
@@ -24,7 +26,7 @@ def live_bytes(settings: Settings, board: Board) -> int:
     drives = [settings[name] for name in travel_deg(settings)]
     absolute = any(drive["feedback"] in (*INCLINOMETERS, "potentiometer") for drive in drives)
     savings = _savings(settings, board)
-    parts = _SECOND_AXIS * (len(drives) > 1) + _ABSOLUTE_SENSOR * absolute
+    parts = _SECOND_AXIS * (len(drives) > 1) + _ABSOLUTE_SENSOR * absolute + _ARRAY * ("array" in settings)
     return _WITH_WIFI + parts + savings["[modbus]"] + savings["[mqtt]"]
 
 
