@@ -115,18 +115,36 @@ def test_clients_that_use_up_the_networks_memory_do_not_hold_the_loop(broker):
         assert longest_hold_s(run, lambda until_s=run.now_s + 6: run.now_s > until_s) < 1.5
 
 
-def test_a_row_with_wifi_ntp_and_mqtt_holds_105_kb_at_most(sunslew, tmp_path, broker):
-    """As much as a plain ESP32 has room for. Its objects are the same size."""
+def live_in_a_row(sunslew, folder, tables):
+    """By the JSON of `simulate`. What `flash` expects must be near it."""
     lines = [(ROOT / "examples/greensboro.toml").read_text()]
-    for name, table in networks(port=broker.port).items():
+    for name, table in tables.items():
         lines += [f"[{name}]", *(f"{key} = {json.dumps(value)}" for key, value in table.items())]
-    (tmp_path / "row.toml").write_text("\n".join(lines))
-    with wired_target("pico-w-wired"), broker.watched() as client:
+    (folder / "row.toml").write_text("\n".join(lines))
+    with wired_target("pico-w-wired"):
         run = ("--start", "2026-06-21T17:00Z", "--minutes", 1, "--target", "pico-w-wired", "--json")
         used_bytes = json.loads(sunslew("simulate", "row.toml", *run)[1])["heap_used_bytes"]
-    print(f"Live on a Pico W with Wi-Fi, NTP and MQTT: {used_bytes:,} bytes")
-    assert state_seen(client) == "tracking" and used_bytes <= 105_000
-    assert live_bytes(tracker(**networks()), load_board("pico-w")) == pytest.approx(used_bytes, abs=2000)
+    print(f"Live on a Pico W: {used_bytes:,} bytes")
+    assert live_bytes(tracker(**tables), load_board("pico-w")) == pytest.approx(used_bytes, abs=2000)
+    return used_bytes
+
+
+def test_a_row_with_wifi_ntp_and_mqtt_holds_105_kb_at_most(sunslew, tmp_path, broker):
+    """As much as a plain ESP32 has room for. Its objects are the same size."""
+    with broker.watched() as client:
+        assert live_in_a_row(sunslew, tmp_path, networks(port=broker.port)) <= 105_000
+    assert state_seen(client) == "tracking"
+
+
+def test_a_row_with_modbus_tcp_fits_an_esp32_too(sunslew, tmp_path):
+    tables = {"wifi": networks()["wifi"], "modbus": {"tcp_port": 502, "rtu": False, "allow_writes": True}}
+    assert live_in_a_row(sunslew, tmp_path, tables) <= load_board("esp32").wifi_budget_bytes
+
+
+def test_a_row_with_tls_holds_what_flash_expects(sunslew, tmp_path, broker):
+    with broker.watched() as client:
+        live_in_a_row(sunslew, tmp_path, networks(port=broker.tls_port, ca_file=str(broker.certificate)))
+    assert state_seen(client) == "tracking"
 
 
 def test_tls_fits_on_a_used_heap_too_and_holds_the_loop_for_less_than_the_watchdog_allows(broker):
