@@ -160,7 +160,10 @@ class Estimator:
     def learn(self, sensed: int, reckoned: int) -> None:
         """From a sound move in a light wind, so that a sensor which dies leaves the model right."""
         speed, half = self.speed * sensed // max(1, reckoned), self._scale.span // 2
-        if abs(speed - 1000) <= 10 * _LEARNABLE and 16 * abs(self.sensor.lag) < reckoned:
+        if abs(speed - 1000) > 10 * _LEARNABLE:
+            # It can still take back an earlier lesson that it contradicts.
+            speed = min(self.speed, 1000) if speed < 1000 else max(self.speed, 1000)
+        if 16 * abs(self.sensor.lag) < reckoned:
             self.speed += ((speed - self.speed) * min(reckoned, half) + half // 2) // half
 
     def known(self) -> bool:

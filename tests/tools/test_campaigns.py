@@ -101,6 +101,8 @@ def test_more_faults_with_fixed_steps(seed):
         490109,
         510593,
         540807,
+        550012,
+        550200,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
