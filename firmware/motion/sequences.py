@@ -144,7 +144,11 @@ def _touch_again(axis: "Axis", side: int, step: int) -> "Test":
         crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
         short, same = (switches.touched_at - estimator.sensor.count) * side, axis.scale.counts_in(0.4, 6)
         switches.tested()
-        if not crawled and short >= -same - estimator.unplaced() and outcome.sensed * side >= estimator.sensor.resolution:
+        if (
+            not crawled
+            and short >= -same - estimator.unplaced()
+            and outcome.sensed * side >= estimator.sensor.resolution
+        ):
             estimator.take_count(estimator.sensor.count)
             switches.touch(side, estimator.position)
             # It may have slipped past its switch before the first touch, or off it since. This one is then the first.

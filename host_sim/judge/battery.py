@@ -1,7 +1,6 @@
 """When the battery calls for a stow."""
 
 from host_sim.judge.wind import Hold
-from host_sim.plant.drivetrain import STALL_OVER_LIMIT
 from host_sim.plant.plant import Plant
 
 # Of a resistor divider and an analogue input.
@@ -34,9 +33,7 @@ class BatteryWatch:
         self._low_s = self._low_s + elapsed_s * self._counting if low else 0.0
         self._counting = low and plant.powered
         self.owed = self._low_s >= _DIP_S
-        # A run against a jam that nothing senses draws the stall current throughout, and may fall between two looks.
-        unseen_jam = "jam" in plant.active and any(axis.senseless and axis.train.jammed for axis in plant.axes)
-        most_a = self._most_a * (STALL_OVER_LIMIT if unseen_jam else 1)
-        sags = min(volts - plant.battery.ohms * most_a, plant.terminal_v()) * (1 - _ACCURACY) < self._low_v
+        least_v = min(volts - plant.battery.ohms * self._most_a, plant.terminal_v(), plant.battery.take_least_v())
+        sags = least_v * (1 - _ACCURACY) < self._low_v
         lasts = volts * (1 - _ACCURACY) < self._release_v or not plant.powered
         self.possible = self._possible.update(now_s, sags, lasts)

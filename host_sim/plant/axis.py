@@ -15,6 +15,7 @@ SHORTED = 9999
 HARMLESS_IMPACT = 0.6
 _DEAD_TIME_S = 0.05
 LONGEST_STALL_S = 10.0
+_HELD_MS = 2000
 
 
 class Battery:
@@ -24,6 +25,18 @@ class Battery:
         # The last is at its terminals, when the board last looked.
         self.rated_v = self.open_v = self.seen_v = rated_v
         self.ohms = 0.0
+        # The least that its terminals have held for some seconds, which a motor's start does not reach.
+        self._held_v = self._least_v = rated_v
+        self._seen_ms = 0
+
+    def see(self, volts: float, now_ms: int) -> None:
+        self._held_v += (self.seen_v - self._held_v) * min(1.0, (now_ms - self._seen_ms) / _HELD_MS)
+        self.seen_v, self._seen_ms, self._least_v = volts, now_ms, min(self._least_v, self._held_v)
+
+    def take_least_v(self) -> float:
+        """Since it was last asked."""
+        least_v, self._least_v = self._least_v, self._held_v
+        return least_v
 
 
 class PlantAxis:

@@ -194,7 +194,8 @@ class Plant:
             clock_s = self.start_s - EPOCH_2000_S + now_s + self.clock_error_s
             readings[signals.DAY], readings[signals.SECOND] = clock_s // 86400, clock_s % 86400
         if self._told["battery"]:
-            volts = self.battery.seen_v = self.terminal_v()
+            volts = self.terminal_v()
+            self.battery.see(volts, self.now_ms)
             readings[signals.BATTERY_MV] = floor(self._voltmeter.read(1000.0 * volts)) if self._volts_wired else 0
         at = signals.COUNTS
         for axis in self.axes:
