@@ -137,13 +137,15 @@ def raw_repl(port: str, patience_s: float) -> Iterator[Repl]:
 
 
 def _enter(transport: SerialTransport, port: str, patience_s: float) -> None:
-    transport.serial.timeout, heard = patience_s, b""
+    heard = b""
     # More than once, because opening the port resets many ESP32 boards, and they take a moment to boot.
     for _ in range(4):
         with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
             transport.serial.write(b"\x03")
-            time.sleep(patience_s / 8)
-            heard += transport.serial.read(transport.serial.in_waiting)
+            # No longer than it takes, since the watchdog runs on.
+            transport.serial.timeout = patience_s / 8
+            heard += transport.serial.read_until(b">>> ")
+            transport.serial.timeout = patience_s
             transport.enter_raw_repl(soft_reset=False, timeout_overall=patience_s)
             transport.serial.timeout = 10 * patience_s
             return
