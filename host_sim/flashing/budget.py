@@ -19,7 +19,7 @@ _MODBUS_TCP = 3200
 _MODBUS_RTU = 4400
 # A tip-tilt mount's registers need its mathematics at all times.
 _MODBUS_HINGES = 7300
-_TLS = {"rp2": 24_000, "esp32": 45_000}
+_TLS = {"rp2": 26_400, "esp32": 45_000}
 
 
 def live_bytes(settings: Settings, board: Board) -> int:
