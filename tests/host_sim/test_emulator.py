@@ -194,6 +194,8 @@ def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while
         # An order is stored once the motor has come to rest.
         eventually(lambda: (now := controller.status())["state"] == "locked_out" and not now["moving"], 120)
     with raw_repl(pico.url, PATIENCE_S) as repl:
+        # An emulator at rest outruns real time, and so does its watchdog.
+        repl.run("from machine import WDT, Timer\nfeeder = Timer(period=1000, callback=lambda _: WDT(timeout=8000))")
         repl.write("calibration.a", encode(10**6, calibration))
         repl.write("position.a", encode(10**6, {"drive": position}))
         assert decode(repl.run("print(open('calibration.a', 'rb').read())"), "calibration")[1] == calibration
