@@ -186,9 +186,10 @@ class Runtime:
             self._bench = self._bench or borrow("firmware.bench.bench").Bench()
         if name == "leave":
             return self._resume()
+        if self._bench and name == "step":
+            return self._bench.step(*arguments)
         if self._bench:
-            if name != "step":
-                give_back()
+            give_back()
             return self._bench.operate(name, arguments)
         if name == "heap":
             give_back()

@@ -39,6 +39,8 @@ class Aiming:
         self._grounds = borrow("shared_math.uneven").setup(settings) if uneven else None
         self.geometry = mount.setup(settings)
         self.angles = [0.0] * (3 * len(mount.DRIVES))
+        # Those that `point` needs.
+        self.modules = [self._mount] + ["shared_math.array"] * bool(self._sides) + ["shared_math.uneven"] * bool(uneven)
 
     def mount(self) -> "Any":
         return borrow(self._mount)

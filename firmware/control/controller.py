@@ -252,7 +252,8 @@ class Controller:
         if self.seasons and self.seasons.value is None:
             # Never told: assume the season's value once, and keep it until told otherwise.
             self.adjust(self.seasons.scheduled(day))
-        self.planner.update(day, self.clock.second, self.now_s)
+        if self.planner.has_run_out(self.now_s):
+            self.planner.plan_a_minute(day, self.clock.second, self.now_s)
         self._age_press()
         for axis in self.axes:
             axis.homing.note_time(day, self.planner.state == states.NIGHT, not conditions)

@@ -9,7 +9,7 @@ from math import radians
 
 from firmware.control import states
 from firmware.control.daylight import Daylight
-from firmware.loader import load, on_demand
+from firmware.loader import borrow, load, on_demand
 from shared_math import sun
 from shared_math.angles import clamp
 from shared_math.const import const
@@ -62,15 +62,17 @@ class Planner:
         """Drop the plan, because the time or the geometry has changed."""
         self._ends_s = self.due_s = -_PERIOD_S
 
-    def update(self, day: int, second: int, now_s: int) -> None:
+    def has_run_out(self, now_s: int) -> bool:
         self.due_s = self._ends_s
-        if now_s >= self._ends_s:
-            self._plan_a_minute(day, second, now_s)
+        return now_s >= self._ends_s
 
     @on_demand
-    def _plan_a_minute(self, day: int, second: int, now_s: int) -> None:
+    def plan_a_minute(self, day: int, second: int, now_s: int) -> None:
         self._count_days(day + (second + self._ahead_s) // 86400)
         aiming = self._aiming
+        for name in aiming.modules:
+            # Here, where the stack has room for an import.
+            borrow(name)
         follows = now_s < self._ends_s + _PERIOD_S // 2
         if not follows:
             aiming.locate(day, second)
@@ -96,12 +98,14 @@ class Planner:
     def _plan(self, day: int, second: int, windows: list[float]) -> int:
         aiming = self._aiming
         if aiming.locate(day, second):
-            self._fill(self._aim(self.daylight.clearness), windows)
+            self._narrow()
+            self._fill(aiming.aim(self.daylight.clearness), windows)
             return states.TRACKING
         # The sun climbs a quarter of a degree a minute at most.
         if aiming.sun[sun.UP] > -7.3e-5 * self._dawn_s and aiming.locate(day, second + self._dawn_s):
             self._find_sunrise(day, second)
-            self._fill(self._aim(0.0), windows)
+            self._narrow()
+            self._fill(aiming.aim(0.0), windows)
             return states.DAWN
         for axis in range(len(self._axes)):
             if self._night_deg[axis] is not None:
@@ -109,10 +113,9 @@ class Planner:
                 windows[3 * axis : 3 * axis + 3] = [night, night - _AT_LIMIT, night + _AT_LIMIT]
         return states.NIGHT
 
-    def _aim(self, clearness: float) -> list[float]:
+    def _narrow(self) -> None:
         if self._noon:
             self._noon.narrow(self._aiming.geometry, self._aiming.sun)
-        return self._aiming.aim(clearness)
 
     def _find_sunrise(self, day: int, dark_s: int) -> None:
         light_s = dark_s + self._dawn_s
@@ -125,6 +128,7 @@ class Planner:
         self._aiming.locate(day, light_s)
 
     def _fill(self, angles: list[float], windows: list[float]) -> None:
+        step = self._pricing.step if self._pricing else self._fixed_step
         for index in range(0, len(angles), 3):
             scale = self._axes[index // 3].scale
             shade_below = angles[index + 1] > scale.low + 1e-5
@@ -137,16 +141,16 @@ class Planner:
             if self._pricing and windows is self._end and abs(ideal - self._start[index]) < _LEAP:
                 self._pricing.note_pace(index // 3, (ideal - self._start[index]) / _PERIOD_S)
             if ideal >= high - 1e-5:
-                ideal, width = high, self._width(index // 3, -1) if shade_above else _AT_LIMIT
+                ideal, width = high, step(index // 3, -1) if shade_above else _AT_LIMIT
             elif ideal <= low + 1e-5:
-                ideal, width = low, self._width(index // 3, 1) if shade_below else _AT_LIMIT
+                ideal, width = low, step(index // 3, 1) if shade_below else _AT_LIMIT
             else:
-                width = self._width(index // 3, 0)
+                width = step(index // 3, 0)
             windows[index + 1] = max(low, ideal - width)
             windows[index + 2] = min(high, ideal + width)
 
-    def _width(self, axis: int, clear_side: int) -> float:
-        return self._pricing.step(axis, clear_side) if self._pricing else radians(self._fixed_deg[clear_side != 0])
+    def _fixed_step(self, _axis: int, clear_side: int) -> float:
+        return radians(self._fixed_deg[clear_side != 0])
 
     def ideal(self, axis: int, now_s: int) -> "float | None":
         """None for an axis that has nowhere to be."""

@@ -10,6 +10,7 @@ from contextlib import suppress
 import pytest
 from pymodbus.client import ModbusSerialClient
 
+from firmware import signals
 from host_sim.emulator.wiring.serial import Gps
 from host_sim.hil.suite import run_suite
 from host_sim.line.ports import pseudo_terminal
@@ -194,18 +195,36 @@ def reply_to(run, size, sent):
     return bytes(heard)
 
 
-def test_the_stack_has_room_for_two_more_calls_at_its_deepest():
-    """MicroPython allows 7,936 bytes, and a call takes 248. The deepest is an import, for a controller on the bench."""
+def stack_bytes(run):
+    """The most that has been used. The emulator's RAM starts as zeros."""
+    return len(bytes(run.target.loom.machine.mcu.sram[0x40000:0x42000]).lstrip(b"\0"))
+
+
+def plan_three_minutes(bench, axes):
+    readings = signals.blank_readings(axes)
+    readings[signals.DAY], readings[signals.SECOND], readings[signals.GHI_W_M2] = 9636, 54000, 500
+    for _ in range(3):
+        # So that each plan begins with nothing borrowed.
+        bench.call("status"), bench.call("step", readings, False)
+        readings[signals.TICKS_MS] += 61_000
+        readings[signals.SECOND] += 61
+
+
+def test_the_stack_has_room_for_two_more_calls_in_set_up_and_for_one_in_a_step_on_the_bench():
+    """MicroPython allows 7,936 bytes, and a call takes 248. The bench's controller runs five calls deeper."""
     rear = {"array": {"dc_kw": 10, "bifaciality": 0.8}, "drive": {"kind": "linear", "feedback": "potentiometer"}}
+    trackers = tracker(rows=ROWS, **rear), tracker(mount={"kind": "seasonal_tilt"}), KIT
     with running(tracker(drive={"kind": "linear", "feedback": "none", "limits": "builtin"}, modbus={})) as run:
         assert run.wait(0.1).simulation.command("calibrate start") == "ok"
         run.target.ask_every_ms = 10**9
         bench = RemoteTarget("bench", types.SimpleNamespace(call=run.target._ask))
         bench.call("bench")
-        for settings in (tracker(rows=ROWS, **rear), tracker(mount={"kind": "seasonal_tilt"}), KIT):
+        for settings in trackers:
             bench.begin(settings, metered=True)
             bench.call("boot"), bench.call("angles", [9636, 54000], None, None), bench.call("measure", 9636, 54000)
-        # The emulator's RAM starts as zeros.
-        used_bytes = len(bytes(run.target.loom.machine.mcu.sram[0x40000:0x42000]).lstrip(b"\0"))
-    print(f"Stack: {used_bytes:,} bytes at most")
-    assert used_bytes <= 7936 - 2 * 248
+        set_up_bytes = stack_bytes(run)
+        for settings in trackers:
+            bench.begin(settings, metered=True), bench.call("boot")
+            plan_three_minutes(bench, 1 + (settings is KIT))
+        print(f"Stack: {set_up_bytes:,} bytes in set-up, and {stack_bytes(run):,} in a step")
+        assert set_up_bytes <= 7936 - 2 * 248 and stack_bytes(run) <= 7936 - 248
