@@ -210,21 +210,20 @@ def plan_three_minutes(bench, axes):
         readings[signals.SECOND] += 61
 
 
-def test_the_stack_has_room_for_two_more_calls_in_set_up_and_for_one_in_a_step_on_the_bench():
+REAR = {"array": {"dc_kw": 10, "bifaciality": 0.8}, "drive": {"kind": "linear", "feedback": "potentiometer"}}
+
+
+@pytest.mark.parametrize("settings", [tracker(rows=ROWS, **REAR), tracker(mount={"kind": "seasonal_tilt"}), KIT])
+def test_the_stack_has_room_for_two_more_calls_in_set_up_and_for_one_in_a_step_on_the_bench(settings):
     """MicroPython allows 7,936 bytes, and a call takes 248. The bench's controller runs five calls deeper."""
-    rear = {"array": {"dc_kw": 10, "bifaciality": 0.8}, "drive": {"kind": "linear", "feedback": "potentiometer"}}
-    trackers = tracker(rows=ROWS, **rear), tracker(mount={"kind": "seasonal_tilt"}), KIT
     with running(tracker(drive={"kind": "linear", "feedback": "none", "limits": "builtin"}, modbus={})) as run:
         assert run.wait(0.1).simulation.command("calibrate start") == "ok"
         run.target.ask_every_ms = 10**9
         bench = RemoteTarget("bench", types.SimpleNamespace(call=run.target._ask))
         bench.call("bench")
-        for settings in trackers:
-            bench.begin(settings, metered=True)
-            bench.call("boot"), bench.call("angles", [9636, 54000], None, None), bench.call("measure", 9636, 54000)
+        bench.begin(settings, metered=True)
+        bench.call("boot"), bench.call("angles", [9636, 54000], None, None), bench.call("measure", 9636, 54000)
         set_up_bytes = stack_bytes(run)
-        for settings in trackers:
-            bench.begin(settings, metered=True), bench.call("boot")
-            plan_three_minutes(bench, 1 + (settings is KIT))
+        plan_three_minutes(bench, 1 + (settings is KIT))
         print(f"Stack: {set_up_bytes:,} bytes in set-up, and {stack_bytes(run):,} in a step")
         assert set_up_bytes <= 7936 - 2 * 248 and stack_bytes(run) <= 7936 - 248
