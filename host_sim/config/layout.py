@@ -1,6 +1,6 @@
 """The keys that place a tracker: its site, its ground and its neighbours."""
 
-from host_sim.config import mounts
+from host_sim.config import coordinates, mounts
 from host_sim.config.key import REQUIRED, Key, Settings, Table
 from host_sim.errors import InputError
 
@@ -8,8 +8,23 @@ SITE = Table(
     "site",
     "Where the tracker stands.",
     (
-        Key("latitude", REQUIRED, "Degrees north of the equator", -90, 90),
-        Key("longitude", REQUIRED, "Degrees east of Greenwich", -180, 180),
+        Key(
+            "latitude",
+            REQUIRED,
+            "Degrees north of the equator, or text such as `33 52.2 S`",
+            -90,
+            90,
+            from_text=coordinates.latitude_deg,
+            hint="Is it the longitude?",
+        ),
+        Key(
+            "longitude",
+            REQUIRED,
+            "Degrees east of Greenwich, or text such as `151.21° E`",
+            -180,
+            180,
+            from_text=coordinates.longitude_deg,
+        ),
         Key("altitude_m", 0, "Height above sea level; sets the air pressure for refraction", -500, 9000),
         Key("albedo", 0.2, "The share of light that the ground reflects", 0, 1),
     ),
@@ -41,7 +56,8 @@ def _check_rows(settings: Settings, _name: str) -> None:
         if rows[key] is not None and rows[key] < rows["width_m"]:
             raise InputError(
                 f"rows.{key} is {rows[key]:g}, less than rows.width_m of {rows['width_m']:g}, "
-                "so neighbouring rows would collide."
+                "so neighbouring rows would collide. It is from axis to axis: if that is the gap between the panels, "
+                f"rows.{key} = {rows[key] + rows['width_m']:g} would fit."
             )
 
 

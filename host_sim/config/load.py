@@ -1,11 +1,14 @@
 """Turn what a user wrote into settings: fill in the defaults, and refuse what cannot work."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
 from host_sim.config.schema import TABLES
+from host_sim.config.spelling import given_name, in_owners_units, nearest_key
+from host_sim.config.units import spellings
 from host_sim.errors import InputError, suggest
 from host_sim.files.tomlfile import lower_keys, read_toml
 
@@ -44,11 +47,19 @@ def _validate(given: dict[str, Any]) -> Settings:
             raise InputError(f"[{table.name}] {reason}; remove it.")
         if reason or (table.optional and given.get(table.name) is None):
             continue
-        keys = (table.defaults(given) if table.defaults else {}) | (given.get(table.name) or {})
-        settings[table.name] = _fill(table, keys, settings)
+        settings[table.name] = _fill(table, given, settings)
         if table.check:
-            table.check(settings, table.name)
+            with _in_units_of(given):
+                table.check(settings, table.name)
     return settings
+
+
+@contextlib.contextmanager
+def _in_units_of(given: dict[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(in_owners_units(str(error), given)) from None
 
 
 def _refuse_unknown_tables(given: dict[str, Any]) -> None:
@@ -61,37 +72,39 @@ def _refuse_unknown_tables(given: dict[str, Any]) -> None:
             raise InputError(f"{name} belongs {home}." if home else f"there is no [{name}]; {suggest(name, names)}")
 
 
-def _fill(table: Table, given: dict[str, Any], settings: Settings) -> dict[str, Any]:
+def _fill(table: Table, tables: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    given = (table.defaults(tables) if table.defaults else {}) | (tables.get(table.name) or {})
+    keys = table.keys_for(_value(table, table.keys[0], given) if table.kinds else None)
+    names = {name for key in keys for name in spellings(key.name)}
+    for name in (name for name in given if name not in names):
+        home = _home_of(name, table)
+        ending = f"it belongs {home}." if home else nearest_key(name, keys)
+        raise InputError(f"{table.name}.{name} is not a key here; {ending}")
     values: dict[str, Any] = {}
-    keys = table.keys_for(_value(table, table.keys[0], given, settings, values) if table.kinds else None)
-    names = [key.name for key in keys]
-    for name in given:
-        if name not in names:
-            home = _home_of(name, table)
-            ending = f"it belongs {home}." if home else suggest(name, names)
-            raise InputError(f"{table.name}.{name} is not a key here; {ending}")
     for key in keys:
-        values[key.name] = _value(table, key, given, settings, values)
-    return values
+        value = _value(table, key, given)
+        if isinstance(value, Derived):
+            with _in_units_of(tables):
+                value = value.value(settings, values)
+        values[key.name] = value
+    return {key.name: values[key.name] for key in keys if not key.instead_of}
 
 
-def _value(table: Table, key: Key, given: dict[str, Any], settings: Settings, values: dict[str, Any]) -> Any:
-    label = f"{table.name}.{key.name}"
-    if given.get(key.name) is not None:
-        return key.parse(given[key.name], label)
+def _value(table: Table, key: Key, given: dict[str, Any]) -> Any:
+    """A default that is derived is left to the caller."""
+    if name := given_name(table.name, key, given):
+        return key.parse(given[name], f"{table.name}.{name}", spellings(key.name)[name])
     if key.default is REQUIRED:
-        raise InputError(f"{label} is missing; add it under [{table.name}].")
-    if isinstance(key.default, Derived):
-        return key.default.value(settings, values)
-    return None if key.default is None else key.parse(key.default, label)
+        raise InputError(f"{table.name}.{key.name} is missing; add it under [{table.name}].")
+    return key.default if isinstance(key.default, Derived | None) else key.parse(key.default, key.name)
 
 
 def _home_of(name: str, near: Table | None = None) -> str | None:
     """Where a key of this exact name is valid, for a user who put it elsewhere."""
     for table in sorted(TABLES, key=lambda table: table is not near):
-        if any(key.name == name for key in table.keys):
+        if any(name in spellings(key.name) for key in table.keys):
             return f"under [{table.name}]"
         for kind, keys in table.kinds.items():
-            if any(key.name == name for key in keys):
+            if any(name in spellings(key.name) for key in keys):
                 return f'under [{table.name}] with kind = "{kind}"'
     return None

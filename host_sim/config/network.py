@@ -57,7 +57,7 @@ WIFI = Table(
     "Wi-Fi, for MQTT, Modbus TCP and NTP. Without this table the radio is off.",
     (
         Key("ssid", REQUIRED, "The network's name", kind=str),
-        Key("password", None, "Its password", kind=str),
+        Key("password", None, "Its password", kind=str, secret=True),
         flag("ntp", True, "Set the clock from the network"),
         Key("ntp_host", "time.cloudflare.com", "The time server", kind=str),
     ),
@@ -97,7 +97,7 @@ MQTT = Table(
             kind=int,
         ),
         Key("username", None, "The user name", kind=str),
-        Key("password", None, "Its password", kind=str),
+        Key("password", None, "Its password", kind=str, secret=True),
         Key("id", "tracker", "This tracker's name in topics; each needs its own", kind=str),
         Key("discovery_prefix", "homeassistant", "Where Home Assistant looks for devices", kind=str),
         Key("keepalive_s", 30, "A broker silent for this long is given up", 2, 600, kind=int),

@@ -1,5 +1,6 @@
 """Read a TOML file as people type it: any letter case, decimal commas, curly quotes, a title line."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -15,12 +16,17 @@ _DECIMAL_COMMA = re.compile(r"^(\s*[\w.]+\s*=\s*[-+]?\d+),(\d+)(\s*(?:#.*)?)$")
 _DEEP_KEY = re.compile(
     r"""(?:^|[{,\[])(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+\.){16}""", re.MULTILINE
 )
+# As it is pasted from a map: with no quotes, or with the seconds' mark inside them.
+_COORDINATE = re.compile(r"""^(\s*(?:site\.)?l(?:at|ong)itude\s*=\s*)["']?([^#]*?\d[^#]*?)["']?(\s*(?:#.*)?)$""", re.I)
+# In a coordinate, a byte of an unknown code page after a digit can only be the mark that ends that number.
+_UNREADABLE_MARK = re.compile(rf"(?im)^\s*(?:site\.)?l(?:at|ong)itude\s*=[^#\n]*{UNREADABLE}[^#\n]*")
 _BOOLEAN = re.compile(r"^(\s*[\w.]+\s*=\s*)(true|false)(\s*(?:#.*)?)$", re.IGNORECASE)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, with every key in lower case."""
     text = read_text(path, _LIMIT_BYTES, guess_code_page=False)
+    text = _UNREADABLE_MARK.sub(lambda line: re.sub(rf"(?<=\d){UNREADABLE}", " ", line[0]), text)
     if _DEEP_KEY.search(text):
         raise InputError(f"{path} has a key of over 16 dotted parts, which is nested too deeply to be read.")
     tables = _parse(text.split("\n"), path)
@@ -61,7 +67,9 @@ def _mend(lines: list[str], index: int, path: Path) -> str:
                 f"{path}, line {index + 1}: the comma may mark decimals or thousands; "
                 "write a decimal point, and no thousands separator."
             )
-        return f"{comma[1]}.{comma[2]}"
+        return f"{comma[1]}.{comma[2]}{comma[3]}"
+    if pasted := _COORDINATE.match(line):
+        return pasted[1] + json.dumps(pasted[2], ensure_ascii=False) + pasted[3]
     return _BOOLEAN.sub(lambda match: match[1] + match[2].lower(), line)
 
 

@@ -7,6 +7,7 @@ from host_sim.config import Settings, validate
 from host_sim.config.key import Derived
 from host_sim.config.mounts import travel_deg
 from host_sim.config.schema import TABLES
+from host_sim.config.spelling import overlaid
 from host_sim.errors import InputError
 
 Changes = Mapping[str, Mapping[str, Any]]
@@ -37,7 +38,7 @@ def _merged(settings: Settings, changes: Changes, keep_derived: bool) -> dict[st
             for key in table.keys_for(kind if kind in table.kinds else None)
             if key.name in values and (keep_derived or not _is_derived(key.default, settings, values, key.name))
         }
-    return tables | {name: tables.get(name, {}) | dict(replaced) for name, replaced in changes.items()}
+    return tables | {name: overlaid(name, tables.get(name, {}), replaced) for name, replaced in changes.items()}
 
 
 def _is_derived(default: Any, settings: Settings, values: dict[str, Any], name: str) -> bool:
