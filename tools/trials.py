@@ -85,11 +85,7 @@ def as_owners_have(chance: random.Random, settings: Settings) -> Settings:
 
 
 def preset_at(name: str, site: dict[str, Any]) -> Settings:
-    """South of the equator, an axis that dips towards it points north."""
-    tables = tomllib.loads(preset(name)) | {"site": site}
-    if site["latitude"] < 0 and "axis_tilt_deg" in tables["mount"]:
-        tables["mount"]["axis_azimuth_deg"] = 0
-    return validate(tables)
+    return validate(tomllib.loads(preset(name)) | {"site": site})
 
 
 def _bare_actuator(chance: random.Random) -> dict[str, Any]:

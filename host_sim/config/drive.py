@@ -1,9 +1,9 @@
 """The keys of a drive: its gearing or triangle, its motor, its feedback and its limits."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
+from host_sim.config import triangle
 from host_sim.config.key import Derived, Key, Settings, Table, choice, flag
 from host_sim.config.mounts import KINDS, travel_deg
 from host_sim.errors import InputError
@@ -12,8 +12,6 @@ INCREMENTAL = ("pulse", "quadrature")
 INCLINOMETERS = ("adxl345", "lis3dh", "mpu6050", "scl3300")
 # Of each monitor: the most across its shunt, and the highest rated supply whose charger it survives.
 MONITORS_V = {"ina219": (0.32, 20), "ina226": (0.08192, 28)}
-# Nearer than this to a straight line, an actuator has under a sixth of its leverage.
-_DEAD_CENTRE_DEG = 10
 _STEEPEST_SENSED_DEG = 70
 
 _SLEW = (
@@ -23,14 +21,14 @@ _SLEW = (
 
 
 def _linear(table: str) -> tuple[Key, ...]:
-    square = Derived("90 at mid-travel", lambda s, _: 90 - sum(travel_deg(s).get(table, ())) / 2)
+    square = Derived("square at mid-travel", lambda settings, drive: triangle.offset_deg(settings, drive, table))
     return (
-        Key("base_mm", 900, "From the axis to the actuator's fixed pivot", 10, 20000),
-        Key("arm_mm", 300, "From the axis to the actuator's moving pivot", 10, 20000),
-        Key(
-            "offset_deg", square, "Angle between those two at zero rotation; negative if extending lowers it", -270, 270
-        ),
-        Key("retracted_mm", 620, "Length from pivot to pivot when fully in", 10, 20000),
+        Key("base_mm", 900, "From the hinge to the actuator's fixed pivot", 10, 20000),
+        Key("arm_mm", 300, "From the hinge to the actuator's moving pivot", 10, 20000),
+        Key("level_mm", None, "From pivot to pivot, at zero angle", 10, 40000, instead_of="offset_deg"),
+        Key("extending_lowers", None, "Extending it lowers the angle", kind=bool, instead_of="offset_deg"),
+        Key("offset_deg", square, "From base to arm, at zero angle; negative if extending lowers it", -270, 270),
+        Key("retracted_mm", 620, "From pivot to pivot, fully in", 10, 20000),
         Key("stroke_mm", 600, "How far it extends", 10, 5000),
         Key(
             "counts_per_mm",
@@ -121,7 +119,7 @@ def _check(settings: Settings, name: str) -> None:
     low_deg, high_deg = travel_deg(settings)[name]
     switches_deg = (low_deg - drive["limit_margin_deg"], high_deg + drive["limit_margin_deg"])
     if drive["kind"] == "linear":
-        _check_triangle(drive, name, *switches_deg)
+        triangle.check(settings, name, switches_deg)
     if check_reach := getattr(KINDS[settings["mount"]["kind"]], "check_reach", None):
         check_reach(settings, *switches_deg)
 
@@ -155,25 +153,6 @@ def _steepest_axis_deg(mount: dict[str, Any], name: str) -> float:
     if "axis_azimuth_deg" not in mount:
         return 90 if name == "drive" else 0
     return max(map(abs, [mount.get("axis_tilt_deg") or 0, *(mount.get("season_tilts_deg") or [])]))
-
-
-def _check_triangle(drive: dict[str, Any], name: str, low_deg: float, high_deg: float) -> None:
-    side = math.copysign(1, (low_deg + high_deg) / 2 + drive["offset_deg"])
-    for angle_deg in (low_deg, high_deg):
-        opening_deg = side * (angle_deg + drive["offset_deg"])
-        if not _DEAD_CENTRE_DEG <= opening_deg <= 180 - _DEAD_CENTRE_DEG:
-            raise InputError(
-                f"the actuator of [{name}] cannot reach its limit switch at {angle_deg:g}° without coming within "
-                f"{_DEAD_CENTRE_DEG}° of dead centre; narrow the travel or change {name}.offset_deg."
-            )
-        base_mm, arm_mm = drive["base_mm"], drive["arm_mm"]
-        length_mm = math.sqrt(base_mm**2 + arm_mm**2 - 2 * base_mm * arm_mm * math.cos(math.radians(opening_deg)))
-        if not 0 <= length_mm - drive["retracted_mm"] <= drive["stroke_mm"]:
-            raise InputError(
-                f"the actuator of [{name}] cannot reach its limit switch at {angle_deg:g}°, which needs a length of "
-                f"{length_mm:.0f} mm where {name}.retracted_mm and {name}.stroke_mm give {drive['retracted_mm']:g} to "
-                f"{drive['retracted_mm'] + drive['stroke_mm']:g}; narrow the travel or move the pivots."
-            )
 
 
 def _table(name: str, help: str, current_sensor: bool) -> Table:

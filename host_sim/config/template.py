@@ -36,7 +36,7 @@ def _table_text(table: Table, settings: Settings) -> str:
     lines = [f"\n[{table.name}]  # {table.help.replace('`', '')}"]
     written = (*_PROMINENT.get(table.name, ()), *DEFAULT_TRACKER.get(table.name, ()))
     for key in table.keys_for(values.get("kind")):
-        value = "..." if values[key.name] is None else toml_value(values[key.name])
+        value = "..." if values.get(key.name) is None else toml_value(values[key.name])
         entry = f"{'' if key.name in written else '# '}{key.name} = {value}"
         choices = f": {', '.join(map(str, key.choices))}" if key.choices else ""
         lines.append(f"{entry:<34} # {key.help.replace('`', '')}{choices}")

@@ -10,7 +10,12 @@ ONE_DRIVE = (("drive", "min_deg", "max_deg"),)
 TWO_DRIVES = (*ONE_DRIVE, ("tilt_drive", "tilt_min_deg", "tilt_max_deg"))
 ONE_MOTOR = flag("one_motor_at_a_time", False, "The motors take turns, for a small supply; a stow then takes longer")
 
-TOWARDS_EQUATOR = Derived("towards the equator", lambda s, _: 180.0 if s["site"]["latitude"] >= 0 else 0.0)
+
+def equator_deg(settings: Settings) -> float:
+    return 180.0 if settings["site"]["latitude"] >= 0 else 0.0
+
+
+TOWARDS_EQUATOR = Derived("towards the equator", lambda settings, _: equator_deg(settings))
 
 SEASON_STARTS = Key(
     "season_starts",
@@ -22,9 +27,10 @@ SEASON_STARTS = Key(
 
 
 def limit_keys(default_deg: float, what: str, most_deg: float = 180) -> tuple[Key, Key]:
+    hint = "It is an angle from the middle, and not a compass bearing: east to west is -90 to 90."
     return (
-        Key("min_deg", -default_deg, f"Lowest {what}", -most_deg, most_deg),
-        Key("max_deg", default_deg, f"Highest {what}", -most_deg, most_deg),
+        Key("min_deg", -default_deg, f"Lowest {what}", -most_deg, most_deg, hint=hint),
+        Key("max_deg", default_deg, f"Highest {what}", -most_deg, most_deg, hint=hint),
     )
 
 

@@ -39,9 +39,20 @@ def check_reach(settings: Settings, low_deg: float, high_deg: float) -> None:
         for azimuth_deg in sorted(azimuths_deg, key=abs):
             if problem := _problem(mount, height_mm, azimuth_deg):
                 raise InputError(
-                    f"with mount.{key} at {height_mm:g} and an azimuth of {azimuth_deg:g}°, the linkage {problem}; "
-                    "change that height, mount.rod_mm, mount.arm_mm or mount.base_mm, or narrow the travel."
+                    f"with mount.{key} of {height_mm:g} and an azimuth of {azimuth_deg:g}°, the linkage {problem}; "
+                    f"{_remedy(mount, key, height_mm, azimuths_deg)}."
                 )
+
+
+def _remedy(mount: dict[str, float], key: str, height_mm: float, azimuths_deg: list[float]) -> str:
+    """The nearest height that fits, or else the nearest rod. Each has a little to spare, for its rounding."""
+    step_mm = (mount["arm_mm"] + mount["base_mm"] + max(height_mm, mount["rod_mm"])) / 100
+    for name, now_mm in ((key, height_mm), ("rod_mm", mount["rod_mm"])):
+        for length_mm in sorted((step * step_mm for step in range(2, 100)), key=lambda each: abs(each - now_mm)):
+            tried = [mount | {key: height_mm, name: length_mm + off_mm / 4} for off_mm in (0, -step_mm, step_mm)]
+            if not any(_problem(each, each[key], azimuth_deg) for each in tried for azimuth_deg in azimuths_deg):
+                return f"mount.{name} = {length_mm:.4g} would fit"
+    return "change that height, mount.rod_mm, mount.arm_mm or mount.base_mm, or narrow the travel"
 
 
 def _problem(mount: dict[str, float], height_mm: float, azimuth_deg: float) -> str | None:
