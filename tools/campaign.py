@@ -49,11 +49,13 @@ class Trial:
 
 
 def prepare(
-    seed: int, owners: bool = True, preset: str = "", span: Span = ORDINARY
+    seed: int, owners: bool = True, preset: str = "", span: Span = ORDINARY, turned: bool = True
 ) -> tuple[Settings, list[Event], Simulation, Scene]:
     chance = random.Random(seed)
     settings = trials.random_tracker(chance)
     settings = trials.as_owners_have(random.Random(f"owners {seed}"), settings) if owners else settings
+    if owners and turned:
+        settings = trials.turned_and_narrowed(random.Random(f"turned {seed}"), settings)
     settings = trials.preset_at(preset, settings["site"]) if preset else settings
     start_s = trials.random_start_s(chance, settings)
     built = as_built(settings, hazards.random_build(chance, settings))
@@ -69,10 +71,18 @@ def prepare(
 
 
 def run_trial(
-    seed: int, until_any_of: Set[str] = frozenset(), owners: bool = True, preset: str = "", span: Span = ORDINARY
+    seed: int,
+    until_any_of: Set[str] = frozenset(),
+    owners: bool = True,
+    preset: str = "",
+    span: Span = ORDINARY,
+    turned: bool = True,
 ) -> Trial:
-    """Without `owners`, every tracker has fixed steps and a position sensor."""
-    _, events, simulation, scene = prepare(seed, owners, preset, span)
+    """Without `owners`, every tracker has fixed steps and a position sensor.
+
+    Without `turned`, each faces the equator and tracks over its whole travel.
+    """
+    _, events, simulation, scene = prepare(seed, owners, preset, span, turned)
     trial, plant = Trial(seed, [item.kind for item in events]), simulation.plant
     for hour in range(min(span.last_end_h + 7, 24 * span.days)):
         simulation.run_until(hour * _HOUR_MS)

@@ -67,6 +67,8 @@ def random_tracker(chance: random.Random) -> Settings:
     kind = chance.choice(_MOUNTS)
     site = {"latitude": chance.uniform(-42, 42), "longitude": chance.uniform(-180, 180)}
     names = ("drive", "tilt_drive") if kind in ("tip_tilt", "dual_axis") else ("drive",)
+    # To the wind, a carousel is the linkage without its rod.
+    kind = "vertical_axis" if kind == "azimuth_linkage" and site["longitude"] > 0 else kind
     settings = _valid(chance, {"site": site, "mount": {"kind": kind}}, names)
     for name, (low_deg, high_deg) in travel_deg(settings).items():
         gearing = Gearing(settings[name], (low_deg + high_deg) / 2)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from host_sim.cli.output import progress
 from host_sim.config import Settings, validate
+from host_sim.config.mounts import KINDS, heading_deg
 from host_sim.config.presets import descriptions, preset
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event
@@ -81,6 +82,25 @@ def as_owners_have(chance: random.Random, settings: Settings) -> Settings:
         tables["mount"]["one_motor_at_a_time"] = chance.random() < 0.3
     for name in {"tip_tilt": ("drive", "tilt_drive"), "single_axis": ("drive",)}.get(tables["mount"]["kind"], ()):
         tables[name] = chance.choice((tables[name], _bare_actuator(chance), _bare_actuator(chance)))
+    return validate(tables)
+
+
+def turned_and_narrowed(chance: random.Random, settings: Settings) -> Settings:
+    """Now and then a carousel, a post that is off its heading, a range for tracking, or an angle for the battery."""
+    tables: dict[str, Any] = {name: dict(table) for name, table in settings.items()}
+    if settings["mount"]["kind"] in ("dual_axis", "azimuth_linkage") and chance.random() < 0.3:
+        tables |= {"mount": {"kind": "vertical_axis", "tilt_deg": chance.uniform(20, 60)}, "tilt_drive": None}
+        tables = validate(tables | {"stow": {key: settings["stow"][key] for key in ("wind_side", "hail_over_wind")}})
+    mount = tables["mount"]
+    if "heading_deg" in mount and chance.random() < 0.4:
+        mount["heading_deg"] = (heading_deg(settings) + chance.uniform(-40, 40)) % 360
+    for _, low, high in KINDS[mount["kind"]].DRIVES:
+        if chance.random() < 0.15:
+            spare_deg = 0.3 * (mount[high] - mount[low])
+            tables["tracking"][low] = mount[low] + chance.uniform(0, spare_deg)
+            tables["tracking"][high] = mount[high] - chance.uniform(0, spare_deg)
+    if chance.random() < 0.2:
+        tables["stow"]["battery_deg"] = chance.uniform(mount[low], mount[high])
     return validate(tables)
 
 

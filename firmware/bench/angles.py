@@ -3,6 +3,7 @@
 from math import atan2, cos, degrees, radians, sin, sqrt
 
 from firmware.control.aiming import Aiming
+from firmware.control.narrowing import within_range
 from firmware.loader import load
 from shared_math import sky, sun
 
@@ -10,7 +11,7 @@ from shared_math import sky, sun
 class Angles:
     def __init__(self, settings: dict) -> None:
         self._settings = settings
-        self.aiming = Aiming(settings)
+        self.aiming = Aiming(within_range(settings))
         self._drives = []
         for name, low, high in self.aiming.mount().DRIVES:
             drive = load("shared_math.drives." + settings[name]["kind"])

@@ -80,7 +80,7 @@ class Bench:
         self._text = self._text[:offset] + text
 
     def begin(self, metered: bool) -> None:
-        """A new board, with nothing stored."""
+        """Takes the settings that have come, for the next run."""
         self._settings, self._text = json.loads(self._text), ""
         self._totals = [0, 0, 0, 0] if metered else None
 

@@ -8,18 +8,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-@on_demand
-def with_frames(settings: dict) -> dict:
-    """Where steps are sized by the light, a row is only as wide as its cells: a shadow may lie on the frame."""
-    tracking = settings["tracking"]
-    if tracking["deadband_deg"] or "rows" not in settings:
-        return settings
-    narrowed = dict(settings)
-    rows = narrowed["rows"] = dict(settings["rows"])
-    rows["width_m"] *= 1 - tracking["frame_percent"] / 100
-    return narrowed
-
-
 class Aiming:
     @on_demand
     def __init__(self, settings: dict) -> None:
@@ -39,8 +27,6 @@ class Aiming:
         self._grounds = borrow("shared_math.uneven").setup(settings) if uneven else None
         self.geometry = mount.setup(settings)
         self.angles = [0.0] * (3 * len(mount.DRIVES))
-        # Those that `point` needs.
-        self.modules = [self._mount] + ["shared_math.array"] * bool(self._sides) + ["shared_math.uneven"] * bool(uneven)
 
     def mount(self) -> "Any":
         return borrow(self._mount)

@@ -12,9 +12,10 @@ from math import radians
 
 from firmware import faults
 from firmware.control import states
-from firmware.control.aiming import Aiming, with_frames
+from firmware.control.aiming import Aiming
 from firmware.control.buttons import Buttons
 from firmware.control.hazards import Hazards
+from firmware.control.narrowing import with_frames, within_range
 from firmware.control.orders import Orders
 from firmware.control.planner import Planner
 from firmware.loader import load, on_demand
@@ -57,7 +58,7 @@ class Controller:
     def __init__(self, settings: dict, files: "Files", start_cause: str = "power") -> None:
         self.settings = settings
         memory = self.memory = Memory(files)
-        aiming = self.aiming = Aiming(with_frames(settings))
+        aiming = self.aiming = Aiming(with_frames(within_range(settings)))
         self._site_albedo = aiming.albedo
         told = memory.orders.get("albedo")
         if told and told[0] == aiming.albedo:
@@ -89,6 +90,8 @@ class Controller:
         self.still = True
         # `state` is what a person is told; `mode` is the state that gives the goals. Both are bits.
         self.state = self.mode = 0
+        # Every state whose condition holds.
+        self.conditions = 0
         self.faults = 0
         # Set by whoever steps the controller, for faults that only the drivers can see.
         self.driver_faults = 0
@@ -104,7 +107,7 @@ class Controller:
         self.heap_bytes: tuple = (None, None, None)
         # And on a board, whether its pack may yet be undone.
         self.on_trial: bool | None = None
-        self.now_s = self._part_ms = self._revision = self._conditions = 0
+        self.now_s = self._part_ms = self._revision = 0
         self._ticks_ms = -1
         self._start_cause = start_cause
 
@@ -191,9 +194,9 @@ class Controller:
             # A stow makes do with a bounded position.
             elif axis.homing.knowledge() > (recovery.BOUNDED if axis.urgency else recovery.EXACT):
                 conditions |= states.HOMING
-        if conditions == self._conditions and active == self.faults and self._revision == self.orders.revision:
+        if conditions == self.conditions and active == self.faults and self._revision == self.orders.revision:
             return
-        flood_changed, self._conditions = (conditions ^ self._conditions) & states.FLOOD_STOW, conditions
+        flood_changed, self.conditions = (conditions ^ self.conditions) & states.FLOOD_STOW, conditions
         mode = states.first(conditions & ~_REPORTS)
         state = states.first(conditions)
         if state != self.state or active != self.faults:
@@ -294,14 +297,19 @@ class Controller:
             held_deg = self.buttons.held_deg if index == 0 else None
             angle_deg = held_deg if self.orders.by_button else self.orders.manual_deg[index]
             return None if angle_deg is None else radians(angle_deg)
-        if key and index == len(self.axes) - 1:
+        if not key:
+            return None
+        key = "wind_deg" if self.settings["stow"].get(key) is None else key
+        if index == len(self.axes) - 1:
             return self._stow_angle(key, self.axes[index])
-        # A turn about the vertical sheds no load, but a hinge does.
-        return radians(self._rest_deg) if key and self._rest_deg is not None else None
+        if self._rest_deg is not None:
+            return radians(self._rest_deg)
+        # A turn about the vertical sheds no load, as a hinge does. It is made only to charge a battery.
+        return self.axes[0].scale.within_travel(0.0) if key == "battery_deg" else None
 
     def _stow_angle(self, key: str, axis: Axis) -> float:
         stow = self.settings["stow"]
-        if self._conditions & states.FLOOD_STOW and abs(stow[key]) > abs(stow["flood_deg"]):
+        if self.conditions & states.FLOOD_STOW and abs(stow[key]) > abs(stow["flood_deg"]):
             # Any steeper, and the panel's edge is in the water.
             key = "flood_deg"
         angle_deg = stow[key]

@@ -34,4 +34,4 @@ class Noon:
             declination = asin(polewards)
             noon = pi - asin(_MISS / max(_MISS, sin(declination - self._latitude)))
             reach = max(sunrise, self._azimuth(declination, _NEAR_NOON), noon)
-        dual_axis.limit_turn(geometry, min(max(self._low, -reach), self._high), max(min(self._high, reach), self._low))
+        dual_axis.limit_turn(geometry, self._low, self._high, reach)

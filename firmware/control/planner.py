@@ -9,7 +9,8 @@ from math import radians
 
 from firmware.control import states
 from firmware.control.daylight import Daylight
-from firmware.loader import borrow, load, on_demand
+from firmware.control.narrowing import within_range
+from firmware.loader import load, on_demand
 from shared_math import sun
 from shared_math.angles import clamp
 from shared_math.const import const
@@ -54,7 +55,11 @@ class Planner:
         self._fresh_s = [0] * len(axes)
         self._ahead_s = round(240 * settings["site"]["longitude"])
         tropical = settings["mount"]["kind"] == "dual_axis" and abs(settings["site"]["latitude"]) < 24
-        self._noon = load("firmware.control.noon").Noon(settings) if tropical else None
+        self._noon = load("firmware.control.noon").Noon(within_range(settings)) if tropical else None
+        # For each axis, the two ends of the range for tracking, where any is short of the travel's.
+        tracked = within_range(settings)["mount"]
+        drives = aiming.mount().DRIVES if tracked != settings["mount"] else ()
+        self._ranges = tuple([(radians(tracked[low]), radians(tracked[high])) for _, low, high in drives])
         self.state = states.NIGHT
         self.restart()
 
@@ -70,9 +75,8 @@ class Planner:
     def plan_a_minute(self, day: int, second: int, now_s: int) -> None:
         self._count_days(day + (second + self._ahead_s) // 86400)
         aiming = self._aiming
-        for name in aiming.modules:
-            # Here, where the stack has room for an import.
-            borrow(name)
+        # Borrowed here, where the stack has room for its imports.
+        aiming.mount()
         follows = now_s < self._ends_s + _PERIOD_S // 2
         if not follows:
             aiming.locate(day, second)
@@ -131,10 +135,11 @@ class Planner:
         step = self._pricing.step if self._pricing else self._fixed_step
         for index in range(0, len(angles), 3):
             scale = self._axes[index // 3].scale
-            shade_below = angles[index + 1] > scale.low + 1e-5
-            shade_above = angles[index + 2] < scale.high - 1e-5
-            low = angles[index + 1] + self._margin if shade_below else scale.low
-            high = angles[index + 2] - self._margin if shade_above else scale.high
+            low, high = map(scale.within_travel, self._ranges[index // 3]) if self._ranges else (scale.low, scale.high)
+            shade_below = angles[index + 1] > low + 1e-5
+            shade_above = angles[index + 2] < high - 1e-5
+            low = angles[index + 1] + self._margin if shade_below else low
+            high = angles[index + 2] - self._margin if shade_above else high
             if low > high:
                 low = high = scale.within_travel((low + high) / 2)
             ideal = windows[index] = angles[index]

@@ -21,7 +21,7 @@ TABLE = (
     ("wind_stow", SAFETY_STOW, "wind_deg"),  # gust, or dead wind sensor
     ("hail_stow", SAFETY_STOW, "hail_deg"),  # `stow hail`
     ("flood_stow", SAFETY_STOW, "flood_deg"),  # `stow flood`
-    ("battery_stow", SAFETY_STOW, "wind_deg"),  # low battery
+    ("battery_stow", SAFETY_STOW, "battery_deg"),  # low battery
     ("snow_stow", PARK, "snow_deg"),  # `stow snow`
     ("cleaning_stow", PARK, "cleaning_deg"),  # `stow cleaning`
     ("calibrating", OBEY, ""),  # `calibrate`

@@ -12,7 +12,6 @@ class Turns:
         mount = controller.settings["mount"]
         self._controller = controller
         self._one_at_a_time = mount.get("one_motor_at_a_time")
-        self._both_stow = "rest_deg" in mount
         self._first = 1
         self._looked_s = 0
 
@@ -30,7 +29,7 @@ class Turns:
         controller = self._controller
         now_s, action = controller.now_s, states.ROWS[controller.mode][1]
         stowing = action in (states.SAFETY_STOW, states.PARK)
-        if self._one_at_a_time or self._looked_s == now_s or not (self._both_stow and stowing):
+        if self._one_at_a_time or self._looked_s == now_s or not stowing or controller.target(0) is None:
             return False
         self._looked_s = now_s
         index = int(not controller.axes[1].servo.phase)

@@ -3,6 +3,7 @@
 from math import asin, atan2, cos, degrees, radians, sin, sqrt
 
 from shared_math.angles import clamp
+from shared_math.heading import skew_deg
 from shared_math.mounts import tip_tilt
 
 # A pose that was read in hundredths can be written back.
@@ -14,6 +15,7 @@ class Hinges:
         self._mount = settings["mount"]
         self._geometry = tip_tilt.setup(settings)
         self._equator = -1 if settings["site"]["latitude"] >= 0 else 1
+        self._skew_deg = skew_deg(settings)
 
     def facing(self, angles_deg: list) -> list:
         """The slope and the bearing in hundredths of a degree, or two of None."""
@@ -28,7 +30,7 @@ class Hinges:
         """ValueError if it cannot face that way."""
         if None in facing:
             raise ValueError
-        slope, bearing = radians(facing[0] / 100), radians(facing[1] / 100)
+        slope, bearing = radians(facing[0] / 100), radians(facing[1] / 100 + self._equator * self._skew_deg)
         west, equatorwards, up = -sin(slope) * sin(bearing), self._equator * sin(slope) * cos(bearing), cos(slope)
         if self._mount["outer"] == "tilt":
             return [self._reached(asin(west), ""), self._reached(atan2(equatorwards, up), "tilt_")]

@@ -60,7 +60,10 @@ class Registers:
         self._axis_of = {"azimuth": 0 if platform else None, "elevation": axes - 1 if axes > platform else None}
         tilted = mount.get("axis_tilt_deg") or controller.seasons
         self._type = 1 if not axes else 5 if axes == 2 else 4 if platform else 3 if tilted else 2
-        self._north = controller.settings["site"]["latitude"] >= 0
+        # A platform's bearing at zero, in hundredths, and the way that it goes as the angle rises.
+        self._clockwise = 1 if controller.settings["site"]["latitude"] >= 0 else -1
+        heading_deg = mount.get("heading_deg")
+        self._heading = 9000 * (1 + self._clockwise) if heading_deg is None else round(100 * heading_deg)
         # The manual angles as last written, which take effect while the control is Manual.
         self._wanted_deg: list = list(controller.orders.manual_deg)
         self._hinges = load("firmware.modbus.hinges").Hinges(controller.settings) if "outer" in mount else None
@@ -97,7 +100,7 @@ class Registers:
         if index is None or angles_deg[index] is None:
             return NO_INT32
         if name == "azimuth":
-            return round(100 * (180 + angles_deg[index] if self._north else -angles_deg[index])) % 36000
+            return (self._heading + self._clockwise * round(100 * angles_deg[index])) % 36000
         return round(100 * angles_deg[index])
 
     def _local_time(self) -> tuple[str, str, int]:
@@ -222,7 +225,8 @@ class Registers:
         if name == "azimuth":
             if not 0 <= hundredths <= 36000:
                 raise ValueError
-            hundredths = hundredths - 18000 if self._north else (18000 - hundredths) % 36000 - 18000
+            hundredths = self._clockwise * (hundredths - self._heading)
+            hundredths += 36000 * ((hundredths < -18000) - (hundredths > 18000))
         low_deg, high_deg = self._controller.axes[index].travel_deg
         if name == "azimuth":
             # A platform may turn further than the half circle that a bearing gives.

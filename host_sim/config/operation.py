@@ -25,19 +25,40 @@ def _within_travel(text: str, wanted_deg: Callable[[Settings], float]) -> Derive
 def _check_angles(settings: Settings, name: str, keys: tuple[str, ...]) -> None:
     low_deg, high_deg = _stow_travel_deg(settings)
     for key in keys:
-        if not low_deg <= settings[name][key] <= high_deg:
+        if settings[name][key] is not None and not low_deg <= settings[name][key] <= high_deg:
             raise InputError(
                 f"{name}.{key} is {settings[name][key]:g}, outside the mount's travel of {low_deg:g} to {high_deg:g}."
             )
 
 
+def _night_deg(settings: Settings, tracking: dict[str, Any]) -> float:
+    ends = settings["mount"] | mounts.tracking_range_deg(settings | {"tracking": tracking})
+    drives = mounts.KINDS[ends["kind"]].DRIVES
+    return max(ends[drives[-1][1]], min(ends[drives[-1][2]], 0.0)) if drives else 0.0
+
+
+def _check_range(settings: Settings) -> None:
+    mount, given = settings["mount"], mounts.tracking_range_deg(settings)
+    for key in (key for key in RANGE_KEYS if settings["tracking"][key] is not None and key not in given):
+        raise InputError(f"tracking.{key} limits no axis of a {mount['kind']} mount; remove it.")
+    for _, low, high in mounts.KINDS[mount["kind"]].DRIVES:
+        for key in (key for key in (low, high) if not mount[low] <= given.get(key, mount[key]) <= mount[high]):
+            raise InputError(
+                f"tracking.{key} is {given[key]:g}, outside the mount's travel of {mount[low]:g} to {mount[high]:g}."
+            )
+        if given.get(low, mount[low]) >= given.get(high, mount[high]):
+            raise InputError(f"tracking.{low} must be less than tracking.{high}, with some of the travel between them.")
+
+
 def _check_tracking(settings: Settings, name: str) -> None:
+    _check_range(settings)
     _check_angles(settings, name, ("night_deg",))
     tracking = settings[name]
     if any(tracking[key] for key in _FIXED_STEPS_DEG):
         tracking |= {key: tracking[key] or usual_deg for key, usual_deg in _FIXED_STEPS_DEG.items()}
 
 
+RANGE_KEYS = ("min_deg", "max_deg", "tilt_min_deg", "tilt_max_deg")
 # For the one that is left out, where the other is given.
 _FIXED_STEPS_DEG = {"deadband_deg": 0.8, "backtrack_step_deg": 0.5}
 _LEVEL = _within_travel("0", lambda _: 0.0)
@@ -63,7 +84,11 @@ TRACKING = Table(
         Key("deadband_deg", None, "Fixes the steps: how far the panel may lead or trail the ideal angle", 0.1, 10),
         Key("backtrack_step_deg", None, "Fixes the steps: the one while backtracking, on the clear side", 0.1, 10),
         Key("shade_margin_deg", 0.1, "Distance kept from the edge of shade; at least the drive's backlash", 0, 5),
-        Key("night_deg", _LEVEL, "The resting angle at night", -180, 180),
+        Key("min_deg", None, "Tracking goes no lower; stows and homing use the whole travel", -270, 270),
+        Key("max_deg", None, "And no higher", -270, 270),
+        Key("tilt_min_deg", None, "Likewise, for the tilt of a mount with two axes", -90, 90),
+        Key("tilt_max_deg", None, "Likewise", -90, 90),
+        Key("night_deg", Derived("0", _night_deg), "The resting angle at night", -180, 180),
         Key("cloud_hold_s", 600, "About how long a dark sky takes to turn the panel from the sun", 60, 3600, kind=int),
         Key("button_hold_s", 0, "How long an angle set by the buttons stands; 0 is until dawn", 0, 31536000, kind=int),
         Key("irradiance_stale_s", 300, "An irradiance sent from outside is used for this long", 10, 7200, kind=int),
@@ -149,7 +174,7 @@ SENSORS = Table(
 
 def _check_stow(settings: Settings, name: str) -> None:
     stow = settings[name]
-    _check_angles(settings, name, ("wind_deg", "hail_deg", "flood_deg", "snow_deg", "cleaning_deg"))
+    _check_angles(settings, name, ("wind_deg", "hail_deg", "flood_deg", "snow_deg", "cleaning_deg", "battery_deg"))
     if stow["wind_release_m_s"] >= stow["wind_m_s"]:
         raise InputError(f"stow.wind_release_m_s must be below stow.wind_m_s of {stow['wind_m_s']:g}.")
     if settings["sensors"]["wind"] == "voltage" and stow["wind_m_s"] >= settings["sensors"]["wind_full_m_s"]:
@@ -170,7 +195,7 @@ STOW = Table(
         Key("wind_m_s", 18, "A gust this strong starts a wind stow", 2, 60),
         Key("wind_release_m_s", _WIND_RELEASE, "Every gust must stay below this for the stow to end", 1, 60),
         Key("wind_hold_s", 600, "For this long", 10, 86400, kind=int),
-        Key("wind_deg", _WIND_DEG, "The angle for wind, and for a low battery, a lost clock and `stow`", -180, 180),
+        Key("wind_deg", _WIND_DEG, "The angle for wind, a lost clock and `stow`", -180, 180),
         choice(
             "wind_side",
             "nearest",
@@ -183,6 +208,7 @@ STOW = Table(
         Key("flood_deg", _LEVEL, "The angle for a flood, in place of any stow angle that is steeper", -180, 180),
         Key("snow_deg", _STEEP, "The angle for shedding snow, on the nearest side", -180, 180),
         Key("cleaning_deg", _within_travel("30", lambda _: 30.0), "The angle for cleaning", -180, 180),
+        Key("battery_deg", None, "The angle for a low battery, facing the heading; absent, as for wind", -180, 180),
         Key("battery_v", _BATTERY, "Stow below this voltage, while there is still charge to do it", 3, 60),
         Key("battery_release_v", _BATTERY_RELEASE, "Track again above this voltage", 3, 65),
         Key("battery_hold_s", 600, "Once it has stayed there for this long", 10, 86400, kind=int),

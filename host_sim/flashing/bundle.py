@@ -47,6 +47,9 @@ def encode(sequence: int, value: Any) -> bytes:
 
 def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
     stored: dict[str, Any] = {**settings, "pins": wire(settings, board), "board": {"name": board.name}}
+    for table, key in (("mount", "heading_deg"), ("stow", "battery_deg")):
+        # A board keeps these two tables in RAM.
+        stored[table] = {name: value for name, value in stored[table].items() if name != key or value is not None}
     check_fit(settings, board)
     monitors = [settings[name]["current_part"] for name in travel_deg(settings)] + [settings["sensors"]["battery_part"]]
     if settings["sensors"]["wind"] in ("voltage", "contact") or MONITORS_V.keys() & monitors:

@@ -125,7 +125,8 @@ def low_battery(settings: Settings, target: Target) -> str:
     rig = Rig(settings, target)
     rig.happen("battery", settings["stow"]["battery_v"] - 0.5)
     took_s = rig.until_state("battery_stow", 60)
-    rig.until_at(_stows_deg(settings))
+    battery_deg = settings["stow"].get("battery_deg")
+    rig.until_at(_stows_deg(settings) if battery_deg is None else [battery_deg])
     return f"began to stow after {took_s:.0f} s"
 
 

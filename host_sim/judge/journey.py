@@ -71,15 +71,12 @@ class Journey:
 class Stowing:
     """The journeys of one axis. Each excuse puts the next one off, and a fault of the drive by a recovery more."""
 
-    def __init__(self, motor: MotorWatch, others: list[MotorWatch], rest_deg: float | None, verdict: Verdict) -> None:
-        self.motor, self._others, self._rest_deg, self._verdict = motor, others, rest_deg, verdict
+    def __init__(self, motor: MotorWatch, stows: rules.Stows, verdict: Verdict) -> None:
+        self.motor, self.stows, self._verdict = motor, stows, verdict
         self._journey: Journey | None = None
         self._terms: object = None
         self._held = self._faulty = self._lost = False
         self._recovered_s = self._unsensed_before_deg = 0.0
-
-    def own(self, stows: tuple[rules.Stow, ...]) -> tuple[rules.Stow, ...]:
-        return stows if self._rest_deg is None or not stows else ((self._rest_deg,),)
 
     def rest(self, working: bool) -> None:
         """No stow is owed. With `working`, none is possible either."""
@@ -99,17 +96,25 @@ class Stowing:
             return min(spread_deg, axis.unsensed.total_deg() - self._unsensed_before_deg)
         return spread_deg
 
-    def look(self, now_s: float, stows: tuple[rules.Stow, ...], safety: bool, held: bool, faulty: bool) -> None:
+    def look(
+        self,
+        now_s: float,
+        stows: tuple[rules.Stow, ...],
+        others: list[MotorWatch],
+        safety: bool,
+        held: bool,
+        faulty: bool,
+    ) -> None:
         """`held`: there is no power, or a lock. `faulty`: the drive is hindered."""
-        feedback, stows = self.motor.axis.feedback, self.own(stows)
+        feedback = self.motor.axis.feedback
         if faulty or self._faulty or (self._lost and not feedback.lost):
             self._recovered_s = now_s + rules.RECOVERY_S
-        terms = (stows, safety, feedback.lost, feedback.stuck_limits)
+        terms = (stows, others, safety, feedback.lost, feedback.stuck_limits)
         if held or self._held or now_s < self._recovered_s or terms != self._terms:
             self._journey = None
         self._terms, self._held, self._faulty, self._lost = terms, held, faulty, feedback.lost
         if held or now_s < self._recovered_s:
             return
-        self._journey = self._journey or Journey(self.motor, self._others, stows, safety, now_s)
+        self._journey = self._journey or Journey(self.motor, others, stows, safety, now_s)
         if not self._journey.look(now_s, self.unsensed_deg(stows), self._verdict):
             self._journey = None

@@ -27,14 +27,11 @@ class Judge:
         mount, verdict = plant.built["mount"], plant.verdict
         self._wind, self._battery, self._orders = WindWatch(plant), BatteryWatch(plant), Orders(plant)
         self._misled, self._misinformed = facts.Misled(plant), facts.misinformed(plant)
-        self._stows = rules.Stows(plant.built["stow"], plant.axes[-1].travel_deg)
         motors = self._motors = [MotorWatch(axis, verdict) for axis in plant.axes]
-        # The last axis sheds the load. So does the first, where it is a hinge and not a turn about the vertical.
-        hinges = [(motors[-1], None), *([(motors[0], mount["rest_deg"])] if "rest_deg" in mount else [])]
-        in_turn = mount.get("one_motor_at_a_time") and len(hinges) > 1
-        self._stowing = [
-            Stowing(motor, [other for other in motors if other is not motor and in_turn], rest_deg, verdict)
-            for motor, rest_deg in hinges
+        stow, self._in_turn = plant.built["stow"], mount.get("one_motor_at_a_time")
+        self._stowing = [Stowing(motors[-1], rules.Stows(stow, plant.axes[-1].travel_deg), verdict)] + [
+            Stowing(motor, rules.FirstStows(stow, motor.axis.travel_deg, mount.get("rest_deg")), verdict)
+            for motor in motors[:-1]
         ]
         # When each was last so: the last look, no lock, a safety stow that was possible, and a cause not to track.
         self._looked_s = self._unlocked_s = self._safety_s = self._cause_s = 0.0
@@ -108,23 +105,30 @@ class Judge:
         plant.feel_wind()
         ordered = orders.standing.intersection(rules.REASONS) - ({"manual"} if orders.by_hand(now_s) else set())
         owed = frozenset((*ordered, *filter(None, [wind.owed]), *["battery"] * self._battery.owed))
-        stows = self._stows.right(owed, frozenset(possible.intersection(rules.REASONS)))
+        causes = frozenset(possible.intersection(rules.REASONS))
         reasons = frozenset((*ordered & rules.SAFETY, *["wind"] * wind.needed, *["battery"] * self._battery.needed))
-        needed = self._stows.right(reasons, reasons)
         held = "no_power" if not plant.powered else "locked_out" * self._locked
         held = held or "order_cut_short" * bool(_HOLDS & orders.unsure)
         for stowing in self._stowing:
             axis = stowing.motor.axis
             fault = facts.hindrance(axis, self._misled.crossed[plant.axes.index(axis)])
-            if stows:
-                stowing.look(now_s, stows, bool(owed & rules.SAFETY), bool(held), bool(fault))
+            if stows := stowing.stows.right(owed, causes):
+                stowing.look(
+                    now_s, stows, self._ahead_of(stowing, causes), bool(owed & rules.SAFETY), bool(held), bool(fault)
+                )
             else:
-                stowing.rest(not (held or self._misled.timeless) and possible.isdisjoint(rules.REASONS))
-            for stow in stowing.own(needed):
+                stowing.rest(not (held or self._misled.timeless) and not causes)
+            for stow in stowing.stows.right(reasons, reasons):
                 away_deg = min(abs(goal_deg - axis.train.angle_deg()) for goal_deg in stow)
                 if away_deg > self._away_deg:
                     self._away_deg = away_deg
                     self._limit = held or fault or self._unknowable(reasons - owed, stowing.motor, away_deg)
+
+    def _ahead_of(self, stowing: Stowing, causes: frozenset[str]) -> list[MotorWatch]:
+        """Where the motors take turns, the other one if it may have a stow of its own to reach."""
+        alone = [frozenset((cause,)) for cause in causes] if self._in_turn else []
+        others = (other for other in self._stowing if other is not stowing)
+        return [other.motor for other in others if any(other.stows.right(cause, cause) for cause in alone)]
 
     def _unknowable(self, unseen: frozenset[str], motor: MotorWatch, away_deg: float) -> str:
         """The known limit, if any, that leaves a sound drive this far from the stow that it needs."""

@@ -40,7 +40,7 @@ REASONS = {
     "hail": "hail_deg",
     "calm": "wind_deg",
     "flood": "flood_deg",
-    "battery": "wind_deg",
+    "battery": "battery_deg",
     "snow": "snow_deg",
     "cleaning": "cleaning_deg",
     "manual": "wind_deg",
@@ -52,22 +52,41 @@ Stow = tuple[float, ...]
 
 
 class Stows:
+    """Those of a mount's last axis, which sheds the load."""
+
     def __init__(self, stow: dict[str, Any], travel_deg: tuple[float, float]) -> None:
         self._stow, self._travel_deg = stow, travel_deg
         self.right = functools.cache(self._right)
 
     def _right(self, owed: frozenset[str], possible: frozenset[str]) -> tuple[Stow, ...]:
-        """Each stow that a board could rightly choose. There is none to ask for unless some reason is owed."""
+        """Each stow that a board could rightly choose. There is none to ask for if it could rightly choose none."""
         unsure = possible - owed
         beliefs = (owed.union(some) for count in range(len(unsure) + 1) for some in combinations(unsure, count))
-        return tuple(sorted({self._angles_deg(reasons) for reasons in beliefs})) if owed else ()
+        stows = {self._angles_deg(self._key(reasons), "flood" in reasons) for reasons in beliefs} if owed else set()
+        return tuple(sorted(stows)) if all(stows) else ()
 
-    def _angles_deg(self, reasons: frozenset[str]) -> Stow:
+    def _key(self, reasons: frozenset[str]) -> str:
+        hail = "hail" in reasons and self._stow["hail_over_wind"]
+        key = REASONS["hail" if hail else next(filter(reasons.__contains__, REASONS))]
+        return "wind_deg" if self._stow.get(key) is None else key
+
+    def _angles_deg(self, key: str, flood: bool) -> Stow:
         stow = self._stow
-        reason = "hail" if "hail" in reasons and stow["hail_over_wind"] else next(filter(reasons.__contains__, REASONS))
-        key = REASONS[reason]
-        if "flood" in reasons and abs(stow[key]) > abs(stow["flood_deg"]):
+        if flood and abs(stow[key]) > abs(stow["flood_deg"]):
             key = "flood_deg"
         either_side = stow["wind_side"] == "nearest" if key == "wind_deg" else key in ("hail_deg", "snow_deg")
         mirrored = either_side and stow[key] and self._travel_deg[0] <= -stow[key] <= self._travel_deg[1]
         return (stow[key], -stow[key]) if mirrored else (stow[key],)
+
+
+class FirstStows(Stows):
+    """Those of the first of two axes. A hinge rests in every stow, and a platform turns only to charge a battery."""
+
+    def __init__(self, stow: dict[str, Any], travel_deg: tuple[float, float], rest_deg: float | None) -> None:
+        super().__init__(stow, travel_deg)
+        self._rest_deg = rest_deg
+
+    def _angles_deg(self, key: str, flood: bool) -> Stow:
+        if self._rest_deg is not None:
+            return (self._rest_deg,)
+        return (max(self._travel_deg[0], min(self._travel_deg[1], 0.0)),) if key == "battery_deg" else ()

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from host_sim.config import Settings
+from host_sim.config.mounts import tracking_range_deg
 from host_sim.reference.arrays import Array
 from host_sim.reference.mounts import mount_of
 from host_sim.reference.scene import Scene
@@ -24,6 +25,7 @@ def ideal_angles(settings: Settings, scene: Scene) -> Array:
         settings["mount"].get("rest_deg", 0), settings["mount"]["min_deg"], settings["mount"]["max_deg"]
     )
     angles[-1] = settings["tracking"]["night_deg"]
+    settings = settings | {"mount": settings["mount"] | tracking_range_deg(settings)}
     daytime = np.flatnonzero(scene.sun[2] > 0)
     for start in range(0, len(daytime), _BLOCK):
         block = daytime[start : start + _BLOCK]

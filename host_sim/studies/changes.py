@@ -6,6 +6,7 @@ from typing import Any
 from host_sim.config import Settings, validate
 from host_sim.config.layout import stands_in_rows
 from host_sim.config.mounts import KINDS
+from host_sim.config.operation import RANGE_KEYS
 from host_sim.config.spelling import overlaid, stored_name
 
 # The other tables cannot change a yield, and their angles would only stand in the way of a change of travel.
@@ -41,7 +42,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 def with_mount(settings: Settings, mount: dict[str, Any]) -> Settings:
     """Another mount on the same ground, in the same rows if it can stand in rows."""
     tables = {name: settings[name] for name in _YIELD_TABLES if name in settings}
-    tables |= {"mount": mount, "tracking": settings["tracking"] | {"night_deg": None}}
+    tables |= {"mount": mount, "tracking": settings["tracking"] | dict.fromkeys(("night_deg", *RANGE_KEYS))}
     # Without [array], the fixed panel is the one alone that every paper compares with.
     if not (stands_in_rows(mount["kind"]) if "array" in settings else KINDS[mount["kind"]].BACKTRACKS):
         tables.pop("rows", None)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from host_sim.config import Settings
+from host_sim.config.mounts import tracking_range_deg
 from host_sim.errors import InputError
 from host_sim.reference.arrays import Array
 from host_sim.reference.mounts.azimuth_linkage import elevation_deg
@@ -92,9 +93,9 @@ def _axis_azimuth(question: _Question) -> Design:
     mount, rows = question.settings["mount"], question.settings.get("rows")
     if rows and rows["pitch_m"] is None and rows["spacing_m"] is None:
         raise InputError("Turning the axis would change each neighbour's place; design with rows.pitch_m instead.")
-    key = "mount.axis_azimuth_deg"
+    key, tracked = "mount.axis_azimuth_deg", mount | tracking_range_deg(question.settings)
     # An axis that is the same from either end is searched only round the end that the configuration names.
-    reach = 90 if not mount["axis_tilt_deg"] and mount["min_deg"] == -mount["max_deg"] else 180
+    reach = 90 if not mount["axis_tilt_deg"] and tracked["min_deg"] == -tracked["max_deg"] else 180
     centre = 180 if 90 <= mount["axis_azimuth_deg"] <= 270 else 0
     headings = np.arange(centre - reach, centre + reach + 1, 1.0)
     yields = question.along(key, headings % 360)
@@ -116,6 +117,12 @@ def _fixed_plane(question: _Question) -> Design:
         yields = question.along(tilt, tilts, best)
         best[tilt] = float(yields.argmax())
     return question.answer(best, tilt, tilts, yields)
+
+
+def _carousel_tilt(question: _Question) -> Design:
+    key, tilts = "mount.tilt_deg", np.arange(91.0)
+    yields = question.along(key, tilts)
+    return question.answer({key: float(yields.argmax())}, key, tilts, yields)
 
 
 def _seasonal_tilts(question: _Question) -> Design:
@@ -161,6 +168,7 @@ def _buildable(settings: Settings, heights_mm: Array) -> Array:
 _DESIGNERS: dict[str, Callable[[_Question], Design]] = {
     "single_axis": _axis_azimuth,
     "fixed": _fixed_plane,
+    "vertical_axis": _carousel_tilt,
     "seasonal_tilt": _seasonal_tilts,
     "azimuth_linkage": _linkage_height,
 }

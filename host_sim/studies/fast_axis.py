@@ -3,6 +3,7 @@
 import numpy as np
 
 from host_sim.config import Settings
+from host_sim.config.mounts import tracking_range_deg
 from host_sim.reference import hand_setting
 from host_sim.reference.arrays import Array, in_pieces
 from host_sim.reference.mounts.single_axis import axis_of
@@ -28,6 +29,7 @@ def applies(settings: Settings) -> bool:
     return (
         settings["mount"]["kind"] in ("single_axis", "seasonal_tilt")
         and "array" not in settings
+        and not tracking_range_deg(settings)
         and (rows is None or rows["pitch_m"] is not None or rows["spacing_m"] is not None)
     )
 

@@ -61,7 +61,7 @@ def _why_not_at_the_sun(settings: Settings, axes: list[dict[str, Any]], scene: S
         and target_deg is not None
         and abs(plain_deg) - abs(target_deg) > _FLATTER_DEG
     ):
-        return _FLATTER if "rod_mm" not in settings["mount"] else None
+        return None if settings["mount"].keys() & {"rod_mm", "tilt_deg"} else _FLATTER
     alone = {name: table for name, table in plain.items() if name != "rows"}
     shaded = shaded_fraction(plain, scene, ideal_angles(alone, scene))[0]
     return _BACKTRACKING.format(shaded) if shaded > 0.01 else None

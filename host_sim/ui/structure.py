@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from host_sim.config import Settings
-from host_sim.config.mounts import travel_deg
+from host_sim.config.mounts import heading_deg, travel_deg
 from host_sim.reference.arrays import Array
 from host_sim.reference.mounts._axis import Axis, ground_tilt_deg
 from host_sim.reference.mounts._platform import platform_normal
@@ -17,7 +17,7 @@ UP = np.array([0.0, 0.0, 1.0])
 # Where the configuration gives no size.
 USUAL_WIDTH_M = 2.0
 _CLEARANCE_M = 0.3
-_PLATFORMS = ("dual_axis", "azimuth_linkage")
+_PLATFORMS = ("dual_axis", "azimuth_linkage", "vertical_axis")
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,8 @@ class Structure:
     def __init__(self, settings: Settings, time_s: float) -> None:
         self._settings, self._times_s = settings, np.array([time_s])
         mount = self._mount = settings["mount"]
-        towards_equator_deg = 180 if settings["site"]["latitude"] >= 0 else 0
-        fixed_deg = mount["azimuth_deg"] - 90 if "azimuth_deg" in mount else towards_equator_deg
-        # It is seen from the end that its axis heads towards, or else from the equator.
+        fixed_deg = mount["azimuth_deg"] - 90 if "azimuth_deg" in mount else heading_deg(settings)
+        # It is seen from the end that its axis heads towards, or else from its heading.
         self.heading_deg: float = mount.get("axis_azimuth_deg", fixed_deg)
         self.to_viewer, self.right = facing(90, self.heading_deg), facing(90, self.heading_deg - 90)
         self.width_m: float = settings["rows"]["width_m"] if "rows" in settings else self._usual_width_m()

@@ -22,8 +22,8 @@ def setup(settings: dict) -> list[float]:
 def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[float]) -> None:
     _platform.face_sun(geometry, sun, out)
     if sky[LIT]:
-        sky[SCRATCH] = -sun[0]
-        sky[SCRATCH + 1] = geometry[_platform.EQUATOR] * sun[1]
+        sky[SCRATCH] = _platform.sun_ahead(geometry, sun, pi / 2)
+        sky[SCRATCH + 1] = _platform.sun_ahead(geometry, sun, 0.0)
         sky[SCRATCH + 2] = sun[2]
         # The curve is symmetrical, so the sun's half of it is never the worse one. Keeping to that half saves time,
         # and stops an overcast sky, under which the halves tie, from sending the platform to and fro.

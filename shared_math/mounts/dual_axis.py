@@ -3,6 +3,7 @@
 from math import atan2, cos, radians, sin
 
 from shared_math.angles import TURN, clamp
+from shared_math.heading import skew_deg
 from shared_math.mounts import ONE_DRIVE, _platform
 from shared_math.rotation import best_angle
 from shared_math.sky import ACROSS, FACING, LIT, UPRIGHT
@@ -16,7 +17,8 @@ _PAST_POLE_DEG = 240
 def setup(settings: dict) -> list[float]:
     mount = settings["mount"]
     latitude = radians(abs(settings["site"]["latitude"]))
-    turn = TURN if mount["max_deg"] >= _PAST_POLE_DEG else -TURN if mount["min_deg"] <= -_PAST_POLE_DEG else 0.0
+    low_deg, high_deg = mount["min_deg"] + skew_deg(settings), mount["max_deg"] + skew_deg(settings)
+    turn = TURN if high_deg >= _PAST_POLE_DEG else -TURN if low_deg <= -_PAST_POLE_DEG else 0.0
     tilts = [radians(mount["tilt_min_deg"]), radians(mount["tilt_max_deg"])]
     return tilts + [sin(latitude), cos(latitude), turn] + _platform.setup(settings)
 
@@ -31,9 +33,12 @@ def turn_past_pole(geometry: list[float]) -> float:
     return geometry[4]
 
 
-def limit_turn(geometry: list[float], low: float, high: float) -> None:
-    geometry[-2] = low
-    geometry[-1] = high
+def limit_turn(geometry: list[float], low: float, high: float, reach: float) -> None:
+    """To `reach` each way. The further that the gap in the travel lies from the pole's side, the less is given up."""
+    middle = (low + high) / 2
+    reach += abs(middle + geometry[_platform.SKEW])
+    geometry[-2] = max(low, middle - reach)
+    geometry[-1] = min(high, middle + reach)
 
 
 def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[float]) -> None:
@@ -43,7 +48,7 @@ def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[flo
     if turn and polewards(geometry, sun) > geometry[2]:
         # The sun will pass on the pole's side, so the whole day is spent in that half of the travel.
         azimuth = atan2(-sun[0], geometry[_platform.EQUATOR] * sun[1])
-        out[0] = clamp(azimuth + turn if azimuth * turn < 0 else azimuth, out[1], out[2])
+        out[0] = clamp(azimuth + turn * (azimuth * turn < 0) - geometry[_platform.SKEW], out[1], out[2])
     ahead = _platform.sun_ahead(geometry, sun, out[0])
     low = out[4] = geometry[0]
     high = out[5] = geometry[1]

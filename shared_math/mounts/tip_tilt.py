@@ -1,4 +1,4 @@
-"""Two hinges at right angles on a post. The first angle is the rotation, to the west; the second tilts to the equator.
+"""Two hinges at right angles on a post. The first angle is the rotation, to the west; the second tilts to the heading.
 
 With the outer hinge at o and the inner at i, the normal has the parts sin i the way that the inner hinge leans,
 cos i sin o the way that the outer one does, and cos i cos o upwards.
@@ -8,6 +8,7 @@ from math import atan2, cos, pi, radians, sin, sqrt
 
 from shared_math.angles import nearest_within
 from shared_math.const import const
+from shared_math.heading import skew_deg
 from shared_math.mounts import ONE_DRIVE
 from shared_math.rotation import best_angle
 from shared_math.search import maximise
@@ -28,6 +29,8 @@ _SUN = const(6)
 _POSE = const(9)
 _BEST = const(11)
 _MOST = const(13)
+# The cosine and sine of the heading's turn from the equator's direction. Only a mount that is turned has them.
+_SKEW = const(14)
 
 
 def setup(settings: dict) -> list[float]:
@@ -36,7 +39,17 @@ def setup(settings: dict) -> list[float]:
     tilt = [radians(mount["tilt_min_deg"]), radians(mount["tilt_max_deg"])]
     tilt_is_outer = mount["outer"] == "tilt"
     limits = tilt + rotation if tilt_is_outer else rotation + tilt
-    return limits + [-1.0 if settings["site"]["latitude"] >= 0 else 1.0, tilt_is_outer] + [0.0] * 8
+    skew = radians(skew_deg(settings))
+    turned = [cos(skew), sin(skew)] if skew else []
+    return limits + [-1.0 if settings["site"]["latitude"] >= 0 else 1.0, tilt_is_outer] + [0.0] * 8 + turned
+
+
+def _turn(geometry: list[float], vector: list[float], first: int, second: int) -> None:
+    """The parts of a vector towards the equator and the west become those along the heading and across it."""
+    if len(geometry) > _SKEW:
+        along = vector[first]
+        vector[first] = along * geometry[_SKEW] + vector[second] * geometry[_SKEW + 1]
+        vector[second] = vector[second] * geometry[_SKEW] - along * geometry[_SKEW + 1]
 
 
 def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[float]) -> None:
@@ -44,6 +57,7 @@ def aim(geometry: list[float], sun: list[float], sky: list[float], out: list[flo
     geometry[_SUN + tilt_at] = geometry[_EQUATOR] * sun[1]
     geometry[_SUN + 1 - tilt_at] = -sun[0]
     geometry[_SUN + 2] = sun[2]
+    _turn(geometry, geometry, _SUN + tilt_at, _SUN + 1 - tilt_at)
     if sky[LIT]:
         _seek_light(geometry, sky)
     else:
@@ -125,6 +139,9 @@ def _with_inner(geometry: list[float], sky: list[float], inner: float) -> float:
 
 def normal(geometry: list[float], angles: list[float], out: list[float]) -> None:
     rotation, tilt = angles[0], angles[3]
-    out[0] = -sin(rotation) if geometry[_TILT_IS_OUTER] else -sin(rotation) * cos(tilt)
-    out[1] = geometry[_EQUATOR] * (sin(tilt) * cos(rotation) if geometry[_TILT_IS_OUTER] else sin(tilt))
+    out[0] = sin(rotation) if geometry[_TILT_IS_OUTER] else sin(rotation) * cos(tilt)
+    out[1] = sin(tilt) * cos(rotation) if geometry[_TILT_IS_OUTER] else sin(tilt)
+    # With the two parts exchanged, the turn is undone.
+    _turn(geometry, out, 0, 1)
+    out[0], out[1] = -out[0], geometry[_EQUATOR] * out[1]
     out[2] = cos(rotation) * cos(tilt)

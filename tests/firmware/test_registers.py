@@ -2,14 +2,17 @@
 
 import struct
 
+import numpy as np
 import pytest
 
 from firmware.modbus.device import Device
 from host_sim.operation.describe import status_rows
+from host_sim.reference.panel import normals
 from tests.firmware.test_little_sensing import BARE
 from tests.support import MIDNIGHT_S, Day
 
 SN, DA, DATE, EL_CTL, CTL, ALARMS = 40052, 40068, 40081, 40090, 40094, 40095
+AZIMUTH = 40112
 WIND, GHI, TIME, STOW, RESUME, FAULTS = 40122, 40123, 40124, 40126, 40127, 40130
 
 
@@ -160,3 +163,15 @@ def test_the_albedo_is_read_and_written_in_thousandths():
     day = Master()
     assert [day.read(40160, ">H"), day.write(40160, 1001), day.write(40160, 750)] == [(200,), 3, 0]
     assert day.status["albedo"] == 0.75 and day.read(40160, ">H") == (750,)
+
+
+@pytest.mark.parametrize(("latitude", "heading_deg"), [(38, 200), (-34, 340)])
+@pytest.mark.parametrize("kind", ["vertical_axis", "dual_axis", "azimuth_linkage", "tip_tilt"])
+def test_a_turned_mounts_azimuth_is_a_true_bearing(kind, latitude, heading_deg):
+    day = Master(site={"latitude": latitude, "longitude": 0}, mount={"kind": kind, "heading_deg": heading_deg})
+    bearing_deg, slope = (heading_deg + 30) % 360, 3000 * (len(day.plant.axes) > 1)
+    assert day.write(EL_CTL, 0, slope, 0, 100 * bearing_deg, 1) == 0
+    angles_deg = [[axis.train.angle_deg()] for axis in day.wait(600).plant.axes]
+    east, north, _ = normals(day.settings, np.zeros(1), angles_deg)[:, 0]
+    assert np.degrees(np.arctan2(east, north)) % 360 == pytest.approx(bearing_deg, abs=1)
+    assert day.read(AZIMUTH, ">i")[0] / 100 == pytest.approx(bearing_deg, abs=1)

@@ -8,6 +8,7 @@ import types
 
 import numpy as np
 
+from host_sim.config.mounts import KINDS
 from host_sim.targets import open_target
 from host_sim.targets.local import LocalTarget
 
@@ -40,10 +41,7 @@ def single_precision():
     hidden = {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(ours)}
     sys.modules["math"] = stand_in
     try:
-        names = [
-            f"shared_math.mounts.{kind}"
-            for kind in ("single_axis", "seasonal_tilt", "azimuth_linkage", "dual_axis", "fixed")
-        ]
+        names = [f"shared_math.mounts.{kind}" for kind in KINDS]
         names += ["shared_math.drives.slew", "shared_math.drives.linear", "shared_math.array", "firmware.bench.angles"]
         modules = [importlib.import_module(name) for name in names]
         sys.modules["math"] = math

@@ -107,13 +107,13 @@ def test_more_faults_with_fixed_steps(seed):
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
-    assert campaign.run_trial(seed).failures == []
+    assert campaign.run_trial(seed, turned=False).failures == []
 
 
 @pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
-    assert campaign.run_trial(RARE[name], span=hazards.DENSE).failures == []
+    assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
 
 
 @pytest.mark.campaign

@@ -14,6 +14,7 @@ import pkgutil
 from types import ModuleType
 
 from host_sim.config.key import Settings, Table, choice
+from host_sim.config.mounts._common import equator_deg
 from host_sim.errors import InputError
 
 KINDS: dict[str, ModuleType] = {
@@ -27,6 +28,18 @@ def travel_deg(settings: Settings) -> dict[str, tuple[float, float]]:
     """Each moving axis's travel limits, by the name of its drive's table."""
     mount = settings["mount"]
     return {table: (mount[low], mount[high]) for table, low, high in KINDS[mount["kind"]].DRIVES}
+
+
+def heading_deg(settings: Settings) -> float:
+    """The compass direction that stands for the equator's in a mount's angles."""
+    given_deg = settings["mount"].get("heading_deg")
+    return equator_deg(settings) if given_deg is None else given_deg
+
+
+def tracking_range_deg(settings: Settings) -> dict[str, float]:
+    """The limits that `[tracking]` puts in place of the mount's, by their key."""
+    keys = (key for _, *limits in KINDS[settings["mount"]["kind"]].DRIVES for key in limits)
+    return {key: settings["tracking"][key] for key in keys if settings["tracking"].get(key) is not None}
 
 
 def _check(settings: Settings, _name: str) -> None:

@@ -15,6 +15,8 @@ def equator_deg(settings: Settings) -> float:
     return 180.0 if settings["site"]["latitude"] >= 0 else 0.0
 
 
+HEADING = Key("heading_deg", None, "The compass direction that it faces at zero; absent, the equator's", 0, 360)
+AZIMUTH = "azimuth from the heading, positive to the west"
 TOWARDS_EQUATOR = Derived("towards the equator", lambda settings, _: equator_deg(settings))
 
 SEASON_STARTS = Key(

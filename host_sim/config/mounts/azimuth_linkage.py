@@ -3,7 +3,7 @@
 import math
 
 from host_sim.config.key import Key, Settings
-from host_sim.config.mounts._common import ONE_DRIVE, SEASON_STARTS, check_seasons, limit_keys
+from host_sim.config.mounts._common import AZIMUTH, HEADING, ONE_DRIVE, SEASON_STARTS, check_seasons, limit_keys
 from host_sim.errors import InputError
 
 KEYS = (
@@ -15,7 +15,8 @@ KEYS = (
     Key(
         "season_heights_mm", None, "The height to set on each of those dates; absent, it is fixed", 1, 20000, many=True
     ),
-    *limit_keys(120, "azimuth from the direction of the equator, positive to the west"),
+    HEADING,
+    *limit_keys(120, AZIMUTH),
 )
 DRIVES = ONE_DRIVE
 BACKTRACKS = False

@@ -1,10 +1,11 @@
 """Two drives: `[drive]` turns the platform about the vertical, and `[tilt_drive]` tilts it."""
 
 from host_sim.config.key import Key
-from host_sim.config.mounts._common import ONE_MOTOR, TWO_DRIVES, limit_keys
+from host_sim.config.mounts._common import AZIMUTH, HEADING, ONE_MOTOR, TWO_DRIVES, limit_keys
 
 KEYS = (
-    *limit_keys(180, "azimuth from the direction of the equator, positive to the west", most_deg=270),
+    HEADING,
+    *limit_keys(180, AZIMUTH, most_deg=270),
     Key("tilt_min_deg", 0, "Least tilt from the horizontal", 0, 90),
     Key("tilt_max_deg", 90, "Greatest tilt from the horizontal", 0, 90),
     ONE_MOTOR,

@@ -4,7 +4,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array
-from host_sim.reference.mounts._platform import platform_normal, sun_in_plan, towards_sun_deg
+from host_sim.reference.mounts._platform import plan_axes, platform_normal, sun_in_plan, towards_sun_deg
 from host_sim.reference.scene import Scene
 from host_sim.reference.search import best_angle
 from host_sim.reference.sky import Merit
@@ -19,12 +19,15 @@ def normal(settings: Settings, times_s: Array, angles: Array) -> Array:
 def _azimuth_deg(settings: Settings, sun: Array) -> Array:
     """With 240° of travel to one side, a day whose noon sun is on the pole's side is spent on that side."""
     low_deg, high_deg = settings["mount"]["min_deg"], settings["mount"]["max_deg"]
-    if high_deg < 240 and low_deg > -240:
+    square = settings | {"mount": settings["mount"] | {"heading_deg": None}}
+    # The heading's own angle, on a platform that faces the equator.
+    skew_deg = float(np.degrees(np.arctan2(*sun_in_plan(square, np.array(plan_axes(settings)[1])))))
+    if high_deg + skew_deg < 240 and low_deg + skew_deg > -240:
         return towards_sun_deg(settings, sun)
     latitude = np.radians(abs(settings["site"]["latitude"]))
-    west, equatorwards = sun_in_plan(settings, sun)
+    west, equatorwards = sun_in_plan(square, sun)
     past_zenith = np.arcsin(np.clip(sun[2] * np.sin(latitude) - equatorwards * np.cos(latitude), -1, 1)) > latitude
-    wound_deg = np.degrees(np.arctan2(west, equatorwards)) % (360 if high_deg >= 240 else -360)
+    wound_deg = np.degrees(np.arctan2(west, equatorwards)) % (360 if high_deg + skew_deg >= 240 else -360) - skew_deg
     return np.where(past_zenith, np.clip(wound_deg, low_deg, high_deg), towards_sun_deg(settings, sun))
 
 

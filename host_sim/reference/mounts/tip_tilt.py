@@ -1,9 +1,10 @@
-"""A rotation to the west and a tilt to the equator, with either hinge on the post. Both angles are found by search."""
+"""A rotation to the west and a tilt to the heading, with either hinge on the post. Both angles are found by search."""
 
 import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array
+from host_sim.reference.mounts._platform import plan_axes
 from host_sim.reference.scene import Scene
 from host_sim.reference.sky import Merit
 
@@ -13,24 +14,28 @@ _EFFORT = {8: (8, 13), 4: (3, 7)}
 
 
 def normal(settings: Settings, times_s: Array, angles: Array) -> Array:
+    return _normal(settings, plan_axes(settings), angles)
+
+
+def _normal(settings: Settings, axes: tuple[list[float], list[float]], angles: Array) -> Array:
     rotation, tilt = np.radians(angles)
     west, equatorwards = np.sin(rotation), np.sin(tilt)
     if settings["mount"]["outer"] == "tilt":
         equatorwards = equatorwards * np.cos(rotation)
     else:
         west = west * np.cos(tilt)
-    north = -equatorwards if settings["site"]["latitude"] >= 0 else equatorwards
-    return np.stack([-west, north, np.cos(rotation) * np.cos(tilt)])
+    level = (across * west + ahead * equatorwards for across, ahead in zip(*axes, strict=True))
+    return np.stack([*level, np.cos(rotation) * np.cos(tilt)])
 
 
 def aim(settings: Settings, scene: Scene, light: Merit | None) -> Array:
-    mount, kind = settings["mount"], scene.sun.dtype
+    mount, kind, axes = settings["mount"], scene.sun.dtype, plan_axes(settings)
     scan_steps, halvings = _EFFORT[kind.itemsize]
     low = np.array([[mount["min_deg"]], [mount["tilt_min_deg"]]], kind)
     high = np.array([[mount["max_deg"]], [mount["tilt_max_deg"]]], kind)
 
     def gain(angles: Array) -> Array:
-        facing = normal(settings, scene.times_s, angles)
+        facing = _normal(settings, axes, angles)
         cos_incidence = (facing * scene.sun).sum(axis=0)
         # The sun decides where there is no light to.
         return cos_incidence if light is None else light.on_plane(cos_incidence, facing[2]) + 1e-6 * cos_incidence
