@@ -87,11 +87,16 @@ class Wind:
             self._feed_waiting = self._expects_feed = False
             self._updated_s = NO_READING
 
-    def feed(self, wind_cm_s: int) -> None:
-        """A value from outside. Of several between two updates the strongest counts, so no gust is lost."""
+    def feed(self, wind_cm_s: int, by_hand: bool = False) -> None:
+        """A value from outside. Of several between two updates the strongest counts, so no gust is lost.
+
+        Where nothing else tells the wind, more are then expected. But a lone, light one that a person may have
+        sent `by_hand` is no sign of a station.
+        """
+        if self._source == "none" and (self._fed_cm_s >= 0 or wind_cm_s >= self._release_cm_s or not by_hand):
+            self._expects_feed = True
         self._fed_cm_s = max(wind_cm_s, self._fed_cm_s) if self._feed_waiting else wind_cm_s
         self._feed_waiting = True
-        self._expects_feed = self._source in ("fed", "none")
 
     def update(self, measured_cm_s: int, now_s: int) -> None:
         # A moving motor is stepped many times a second, and the wind is news once.

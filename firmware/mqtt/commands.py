@@ -41,7 +41,7 @@ class Commands:
         if not self._controls:
             raise ValueError(_NEEDS_CONTROL)
         if name == "wind":
-            self._controller.hazards.wind.feed(round(100 * _number(text, 0, 150)))
+            self._controller.hazards.wind.feed(round(100 * _number(text, 0, 150)), True)
         else:
             # A pyranometer reads a little under zero at night.
             self._controller.planner.daylight.feed(max(0, round(_number(text, -50, 2000))))
@@ -68,6 +68,8 @@ class Commands:
             return "resumed" + self._unless(states.CLOCK_STOW)
         if name == "clear":
             self._remote.clear()
+            # Whoever can start a feed that the configuration does not ask for must be able to end it.
+            self._controller.hazards.wind.forget_feed()
             return "cleared" + self._unless(states.CALIBRATING)
         if name == "albedo":
             self._controller.set_albedo(_number(words[0], 0, 1))

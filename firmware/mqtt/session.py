@@ -132,7 +132,13 @@ class Session:
 
     def _state_packet(self, now_ms: int) -> bytes:
         controller = self._controller
-        news = (controller.state, controller.faults, controller.still, controller.orders.conditions)
+        news = (
+            controller.state,
+            controller.faults,
+            controller.still,
+            controller.orders.conditions,
+            controller.conditions,
+        )
         due_ms = _STATE_EVERY_MS if controller.still else _STATE_WHILE_MOVING_MS
         if (now_ms - self._published_ms) & TICKS_MASK < (due_ms if news == self._published else 200):
             return b""

@@ -26,6 +26,9 @@ def state_payload(controller: "Controller") -> str:
     stows = [
         name[:-5] for name in states.NAMES if name[-5:] == "_stow" and controller.orders.standing & states.bit(name)
     ]
+    safety = states.WIND_STOW | states.HAIL_STOW | states.FLOOD_STOW | states.BATTERY_STOW
+    # A lock is no problem until it keeps the panel from a safety stow.
+    held_back = controller.conditions & safety and not controller.mode & safety
     state = readings(controller)
     state.update(
         {
@@ -35,7 +38,7 @@ def state_payload(controller: "Controller") -> str:
             "tilt_deg": pairs[1][0],
             # Home Assistant keeps 255 characters of a state, and takes "None" for unknown.
             "faults": ", ".join(faults.named(controller.faults)) or "ok",
-            "problem": "ON" if controller.faults else "OFF",
+            "problem": "ON" if controller.faults or held_back else "OFF",
             "albedo": controller.aiming.albedo,
             "stow_reason": stows[0] if stows else "off",
             "current_a": sum(currents_ma) / 1000 if currents_ma else None,

@@ -10,7 +10,7 @@ from firmware.mqtt import broker as client_module
 from host_sim.plant.scenario import event
 from tests.standins.broker import PASSWORD, USER, Broker, Mosquitto
 from tests.standins.online import on_micropython
-from tests.support import eventually, served, tracker
+from tests.support import MIDNIGHT_S, eventually, served, tracker
 
 BASE = "sunslew/tracker/"
 
@@ -111,6 +111,34 @@ def test_nothing_sent_ends_a_wind_stow_that_its_own_cups_call_for(broker):
             assert "wind_stow comes first" in ask(home, text, board=board)[1]
             assert (feed(home, board, 0), board.wait(150)) == ("wind_stow", "wind_stow")
             assert abs(board.plant.axes[0].train.angle_deg()) == pytest.approx(30, abs=0.2)
+
+
+def test_with_no_anemometer_a_touch_of_the_feed_strands_nothing(broker):
+    with broker.watched() as home, on_micropython(home_tracker(broker.port, sensors={"wind": "none"})) as board:
+        online(home)
+
+        def touch(wind_m_s):
+            home.publish(BASE + "wind", str(wind_m_s))
+            ask(home, "albedo 0.2", board=board)
+            return step(board)
+
+        assert [touch(3), board.wait(1000)] == ["tracking", "tracking"]
+        for values, state in (([3, 4], "tracking"), ([25], "wind_stow")):
+            # A station's silence is still a reason to stow, and so is silence after a gale.
+            assert [[*map(touch, values)][-1], board.wait(1000)] == [state, "wind_stow"]
+            ask(home, "clear", board=board)
+            assert [step(board), board.wait(700)][-1] == "tracking"
+
+
+def test_a_lock_is_a_problem_once_it_holds_back_a_safety_stow(broker):
+    def published():
+        state = json.loads(home.seen.get(BASE + "state", "{}"))
+        return state.get("state"), state.get("problem")
+
+    events = [event(MIDNIGHT_S + 35990, "command", "lock"), event(MIDNIGHT_S + 36030, "wind", 25)]
+    with broker.watched() as home, served(home_tracker(broker.port), speed=10, events=events):
+        eventually(lambda: published() == ("locked_out", "OFF"))
+        eventually(lambda: published() == ("locked_out", "ON"), 8)
 
 
 def test_a_retained_copy_is_answered_and_not_obeyed(broker):
