@@ -13,7 +13,7 @@ from host_sim.plant.scenario import event
 from host_sim.weather import clear_sky
 from tests.support import CLEAR_SHARE, MIDNIGHT_S, ROWS, Day, clear_day, tracker
 
-SYDNEY, NAIROBI = {"latitude": -33.87, "longitude": 151.21}, {"latitude": -1.3, "longitude": 36.8}
+SYDNEY = {"latitude": -33.87, "longitude": 151.21}
 
 
 @pytest.mark.parametrize(
@@ -24,13 +24,25 @@ SYDNEY, NAIROBI = {"latitude": -33.87, "longitude": 151.21}, {"latitude": -1.3, 
         {"mount": {"kind": "tip_tilt", "heading_deg": 200}},
         {"mount": {"kind": "tip_tilt", "heading_deg": 20, "outer": "rotation"}, "site": SYDNEY},
         {"mount": {"kind": "azimuth_linkage", "heading_deg": 160}},
-        {"mount": {"kind": "dual_axis", "heading_deg": 210}, "site": NAIROBI | {"latitude": 1.3}},
-        {"mount": {"kind": "dual_axis", "heading_deg": 230, "max_deg": 200}, "site": NAIROBI | {"latitude": 9}},
+        {"mount": {"kind": "dual_axis", "heading_deg": 30}, "site": SYDNEY},
     ],
 )
 def test_a_turned_mount_tracks(tables):
     figures = clear_day(tracker(**tables)).figures()
-    assert figures["violations"] == [] and figures["capture_ratio"] > CLEAR_SHARE - 0.002 * ("site" in tables)
+    assert figures["violations"] == [] and figures["capture_ratio"] > CLEAR_SHARE
+
+
+@pytest.mark.parametrize(("turn_deg", "max_deg"), [(30, 180), (-15, 180), (50, 200)])
+def test_under_a_sun_that_passes_the_poles_side_a_heading_only_shifts_the_travel(turn_deg, max_deg):
+    mounts = (
+        {"heading_deg": 180 + turn_deg, "max_deg": max_deg},
+        {"min_deg": turn_deg - 180, "max_deg": max_deg + turn_deg},
+    )
+    turned, shifted = (
+        clear_day(tracker(site={"latitude": 5, "longitude": 0}, mount={"kind": "dual_axis"} | mount)).figures()
+        for mount in mounts
+    )
+    assert turned["violations"] == [] and turned["poa_kwh_m2"] == pytest.approx(shifted["poa_kwh_m2"], rel=2e-4)
 
 
 @pytest.mark.parametrize("tables", [{"rows": ROWS}, {"mount": {"kind": "dual_axis"}}, {"mount": {"kind": "tip_tilt"}}])
