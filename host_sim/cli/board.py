@@ -2,6 +2,7 @@
 
 import contextlib
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -134,24 +135,23 @@ def serve(
                 if key in farm.ports:
                     print(f"{start}{farm.ports[key]}")
             print(f"Try, in another terminal: sunslew status --port {farm.ports['port']}", flush=True)
-        gauge = _Gauge(farm)
-        farm.run(speed, gauge.look)
+        farm.run(speed, _narrator(farm))
 
 
-class _Gauge:
-    """Stands in for the angle gauge that `sunslew calibrate` asks a person to read."""
+def _narrator(farm: "Farm") -> Callable[[], bool]:
+    """Stands in for the eyes and the angle gauge that `check` and `calibrate` ask for."""
+    from host_sim.simulation.onlooker import Onlooker
 
-    def __init__(self, farm: "Farm") -> None:
-        self._tracker = farm.trackers[0]
-        self._shown = ""
+    tracker = farm.trackers[0]
+    onlooker = Onlooker(tracker.simulation.plant)
 
-    def look(self) -> bool:
-        if self._tracker.awaits_a_person():
-            angles = ", ".join(f"{axis.train.angle_deg():z.1f}°" for axis in self._tracker.simulation.plant.axes)
-            if angles != self._shown:
-                warn(f"The simulated panel stands at {angles}.")
-            self._shown = angles
+    def look() -> bool:
+        for sentence in onlooker.look():
+            if tracker.controller and tracker.controller.calibration:
+                warn(sentence)
         return True
+
+    return look
 
 
 COMMANDS = {"flash": flash, "hil": hil, "serve": serve}

@@ -6,6 +6,7 @@ import sys
 import typer
 
 from host_sim.errors import SunslewError
+from host_sim.operation.calibrate import offered
 
 
 class AtTheKeyboard:
@@ -22,7 +23,7 @@ class AtTheKeyboard:
             typed = self._ask(question).lower()
             if fitting := [answer for answer in answers if typed and answer.startswith(typed)]:
                 return fitting[0]
-            self.tell(f"Answer {' or '.join(answers)}.")
+            self.tell(f"Answer {' or '.join(offered(question, answers))}.")
 
     def number(self, question: str) -> float:
         while True:

@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass
 
 from host_sim.errors import SunslewError
-from host_sim.operation.calibrate import Person, do_step
+from host_sim.operation.calibrate import Person, do_step, seen_to_go, way_of
 from host_sim.operation.check_inputs import ENDS, Report, feedback_roles, prefix_of, stuck_switch
 from host_sim.operation.findings import Findings
 from host_sim.operation.tracker import Tracker
@@ -89,8 +89,7 @@ class DriveCheck:
 
     def _creep(self, way: int) -> Creep:
         report = do_step(self._tracker, f"creep {way * _CREEP_DEG}", self._poll_s, may_stall=True)
-        question = "Did the angle rise, fall, or stay?"
-        seen = self._person.choose(question, ("rise", "fall", "stay")) if self._person else None
+        seen = seen_to_go(self._person, way_of(self._tracker, self._axis["name"])) if self._person else None
         # With no sensor, only the current can show that it turned.
         sensed_deg = report["jogged_deg"] * (self._drive["feedback"] != "none" or self._senses_load())
         return Creep(way, sensed_deg, report["timed_deg"], report["peak_a"], bool(report["error"]), seen)

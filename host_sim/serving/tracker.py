@@ -19,6 +19,7 @@ from host_sim.plant.scenario import Event
 from host_sim.serving.bus import BusTap
 from host_sim.serving.network import LaptopNetwork, LoopbackPort
 from host_sim.simulation.loop import Simulation, Sky
+from host_sim.simulation.onlooker import is_far_from_an_end
 from host_sim.targets.local import LocalTarget
 
 
@@ -52,8 +53,12 @@ class ServedTracker:
         return busy
 
     def awaits_a_person(self) -> bool:
-        """A calibration gives up after ten idle minutes, and a person cannot be sped up."""
-        return bool(self.controller and self.controller.calibration and not self.controller.calibration.busy())
+        """A calibration gives up after ten idle minutes, and a person cannot be sped up. One may be timing a stop."""
+        calibration, plant = self.controller and self.controller.calibration, self.simulation.plant
+        if not calibration:
+            return False
+        timed = any(axis.senseless and axis.duty for axis in plant.axes)
+        return not calibration.busy() or (timed and not is_far_from_an_end(plant))
 
     def restart(self, controller: Controller | None) -> None:
         for protocol in self._protocols:

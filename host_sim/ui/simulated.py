@@ -13,6 +13,7 @@ from host_sim.plant.scenario import KINDS, Scenario, scenario_text
 from host_sim.plant.verdict import KNOWN_LIMITS
 from host_sim.report.course import course_html, course_of, timeline_of
 from host_sim.report.simulation import gains
+from host_sim.simulation.onlooker import is_far_from_an_end
 from host_sim.simulation.trace import POWER_OFF
 from host_sim.times import date_of, solar_date, solar_midnight_s, start_of, utc_text
 from host_sim.ui.run import Run
@@ -94,7 +95,8 @@ class Simulated(Source):
             now_s = time.monotonic()
             elapsed_s, self._worked_s = min(_LONGEST_STRIDE_S, now_s - self._worked_s), now_s
             # A person cannot be sped up.
-            speed = 0 if self._paused or self._stopped else min(self._speed, 1) if self.waiting else self._speed
+            slow = self.waiting and not is_far_from_an_end(self._run.simulation.plant)
+            speed = 0 if self._paused or self._stopped else min(self._speed, 1) if slow else self._speed
             whole_ms, self._owed_ms = divmod(self._owed_ms + 1000 * elapsed_s * speed, 1)
             try:
                 self._run.advance(int(whole_ms))
@@ -108,6 +110,8 @@ class Simulated(Source):
                 return run.command(arguments[0])
             if run.simulation.state == POWER_OFF:
                 raise SunslewError("The power is off.")
+            if operation == "inputs" and arguments:
+                return {arguments[0]: self.settings.get(arguments[0])}
             answer = run.target.call(operation, *arguments)
             return answer | {"pins": usual_pins(self.settings)} if operation == "inputs" else answer
 

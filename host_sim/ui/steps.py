@@ -9,7 +9,7 @@ from typing import Any
 
 from host_sim.config.key import Key
 from host_sim.errors import InputError, SunslewError
-from host_sim.operation.calibrate import CLEAR_TO_CALIBRATE, Guide
+from host_sim.operation.calibrate import CLEAR_TO_CALIBRATE, Guide, offered
 from host_sim.operation.check import POLL_S, Sample, live_line, run_checks
 from host_sim.operation.tracker import Tracker
 from host_sim.ui.source import Source
@@ -132,7 +132,7 @@ class Steps:
         self._lines.append(sentence)
 
     def choose(self, question: str, answers: tuple[str, ...]) -> str:
-        return str(self._ask(question, answers))
+        return str(self._ask(question, offered(question, answers)))
 
     def number(self, question: str) -> float:
         return float(self._ask(question, ()))

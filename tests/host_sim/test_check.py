@@ -96,3 +96,18 @@ def test_an_actuator_with_no_position_sensor_is_checked_for_what_it_has(check, c
     failed, names, _ = check(tables)
     assert failed == {} and "feedback" not in names and "motor" in names
     assert list(check(tables, fault=("jam",), typed="yes\n" + "stay\n" * 4)[0]) == ["motor"]
+
+
+@pytest.mark.parametrize(
+    ("latitude", "mount", "questions"),
+    [
+        (38, {"kind": "tip_tilt"}, ["turn towards the west", "tilt towards the south"]),
+        (-34, {"kind": "tip_tilt", "heading_deg": 20}, ["turn towards the west", "tilt towards the north"]),
+        (-34, {"kind": "dual_axis"}, ["turn towards the west (anticlockwise from above)", "tilt more steeply"]),
+        (-34, {"axis_azimuth_deg": 0}, ["turn towards the east"]),
+    ],
+)
+def test_each_question_names_the_way_that_its_axis_should_go(check, latitude, mount, questions):
+    tables = {"site": {"latitude": latitude, "longitude": 0}, "mount": mount}
+    failed, _, err = check(tables, typed="yes\n" + "yes\nno\nyes\n" * len(questions))
+    assert failed == {} and [f"Did the panel {words}?" in err for words in questions] == [True] * len(questions)

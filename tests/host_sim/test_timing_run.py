@@ -22,6 +22,9 @@ class Console:
             raise SunslewError(reply)
         return reply.removeprefix("ok").strip()
 
+    def table(self, name):
+        return self._day.settings[name]
+
     def status(self):
         return self._day.wait(0.5).status
 

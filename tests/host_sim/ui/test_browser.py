@@ -128,7 +128,7 @@ def test_the_steps_check_the_wiring_and_find_a_crossed_motor(page, tmp_path):
         page.goto(url)
         press(page, "1. Check the wiring")
         expect(page.locator("#inputs")).to_contain_text("m/s")
-        for answer in ("go on", "yes", "fall", "rise"):
+        for answer in ("go on", "yes", "no", "yes", "yes"):
             number = eventually(lambda: ask(url + "api/now")[1]["steps"]["question"])["number"]
             time.sleep(0.4)
             press(page, answer)

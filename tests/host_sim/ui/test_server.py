@@ -84,7 +84,7 @@ def test_a_calibration_by_its_steps_finds_the_built_scale_and_a_cancel_stops_the
 
         ask(url + "api/world", {"speed": 1000})
         ask(url + "api/step", {"start": "drive"})
-        for reply in ("yes", "rise", lambda: now()["angles_deg"][0], lambda: now()["angles_deg"][0]):
+        for reply in ("yes", "yes", lambda: now()["angles_deg"][0], lambda: now()["angles_deg"][0]):
             answer(reply)
         eventually(lambda: not now()["steps"]["running"])
         assert float(now()["steps"]["lines"][-1].split()[3]) == pytest.approx(55, rel=0.005)
