@@ -40,6 +40,12 @@ class Board:
     image_offset: int = 0
     # Pins that work at 1.8 V on some modules.
     low_voltage: list[int] = field(default_factory=list)
+    # The name of each pin in turn, where every board of this kind has the same header.
+    header: str = ""
+
+    def header_pin(self, name: str) -> int | None:
+        names = self.header.split()
+        return names.index(name) + 1 if name in names else None
 
     def download_advice(self) -> str:
         kind = ".uf2" if self.platform == "rp2" else ".bin"

@@ -6,11 +6,14 @@ from host_sim.config import Settings
 from host_sim.config.drive import INCLINOMETERS, MONITORS_V
 from host_sim.config.mounts import travel_deg
 from host_sim.config.operation import has_live_zero
+from host_sim.config.triangle import side_of
+from host_sim.config.ways import ways
 from host_sim.flashing import advice
 from host_sim.flashing.boards import Board
 from host_sim.flashing.wiring import off_levels
 
-_FUSES_A = (0.5, 1, 2, 3, 4, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125)
+_FUSES_A = (0.5, 1, 2, 3, 4, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300)
+_BOARD_FUSE_A = 1
 _BRIDGES = {
     "pwm_dir": ("Motor driver, PWM and direction", "PWM", "DIR", ""),
     "dual_pwm": ("Motor driver, dual PWM", "RPWM", "LPWM", "R_EN, L_EN"),
@@ -38,6 +41,14 @@ def _rails(supply: str = "3V3") -> list[Wire]:
     return [Wire("VCC", supply), Wire("GND", "GND")]
 
 
+def _fuse_a(least_a: float) -> float:
+    return next(size for size in _FUSES_A if size >= least_a)
+
+
+def _motor_fuse_a(drive: dict[str, Any]) -> float:
+    return _fuse_a(1.2 * drive["current_limit_a"])
+
+
 class Parts:
     def __init__(self, settings: Settings, board: Board, pins: dict[str, int]) -> None:
         self._settings, self._sensors, self._pins = settings, settings["sensors"], pins
@@ -48,7 +59,7 @@ class Parts:
     def all(self) -> list[Part]:
         parts = self._supply()
         for name, prefix in zip(travel_deg(self._settings), ("", "tilt_"), strict=False):
-            found = [*self._motor(self._settings[name], prefix), *self._position(self._settings[name], prefix)]
+            found = [*self._motor(name, prefix), *self._position(name, prefix)]
             parts += [part._replace(name="Tilt: " * bool(prefix) + part.name) for part in found]
         return [*parts, *self._weather(), *self._battery(), *self._clock(), *self._switches(), *self._line()]
 
@@ -56,10 +67,14 @@ class Parts:
         """The board's own supply pins are named as nets."""
         volts = self._sensors["supply_v"]
         feed = Wire("5 V out", "VSYS", "Schottky") if self._pico else Wire("5 V out", "5V pin")
-        converter = [feed, Wire("5 V out", "5V"), Wire("in", "BAT+", "1 A fuse"), Wire("GND", "GND")]
+        converter = [feed, Wire("5 V out", "5V"), Wire("in", "BAT+", f"{_BOARD_FUSE_A} A fuse"), Wire("GND", "GND")]
         note = f"For {volts * 40 / 24:.0f} V in. " + ("" if self._pico else "Disconnect it while USB is in.")
+        motors_a = sum(_motor_fuse_a(self._settings[name]) for name in travel_deg(self._settings))
+        poles = [Wire("+", "BAT+", f"{_fuse_a(motors_a + _BOARD_FUSE_A):g} A slow fuse"), Wire("−", "GND")]
         parts = [
-            Part(f"Battery, {volts:g} V", [Wire("+", "BAT+"), Wire("−", "GND")]),
+            Part(
+                f"Battery, {volts:g} V", poles, "Its fuse goes at the terminal, and the cable must bear that current."
+            ),
             Part("Step-down converter", converter, note),
         ]
         isolator = Part("Isolator", [Wire("in", "BAT+"), Wire("out", "SW+")], "Off before a hand goes near the drive.")
@@ -75,11 +90,11 @@ class Parts:
             name, [Wire("SDA", "sda", pulls=pulls), Wire("SCL", "scl", pulls=pulls), *more, *_rails(supply)], note
         )
 
-    def _motor(self, drive: dict[str, Any], prefix: str) -> list[Part]:
+    def _motor(self, table: str, prefix: str) -> list[Part]:
+        drive = self._settings[table]
         name, first, second, enable = _BRIDGES[drive["motor"]]
         net, parts = prefix.upper().replace("_", " "), []
-        fuse_a = next(size for size in _FUSES_A if size >= 1.2 * drive["current_limit_a"])
-        power = Wire("power", "SW+", f"{fuse_a:g} A slow fuse")
+        power = Wire("power", "SW+", f"{_motor_fuse_a(drive):g} A slow fuse")
         if drive["current_sensor"]:
             through = [power._replace(terminal="in +"), Wire("out −", net + "VM")]
             parts, power = [self._ammeter(drive, prefix, through)], Wire("power", net + "VM")
@@ -91,14 +106,32 @@ class Parts:
         rails = _rails(logic) if logic else [Wire("GND", "GND")]
         tied_on = enable and prefix + "motor_enable" not in self._pins
         note = "Inputs for 3.3 V logic." + " Its enable is tied on." * bool(tied_on)
+        switched = [power, *leads]
+        if drive["motor"] == "relay":
+            commons = [lead._replace(terminal=f"COM{number}") for number, lead in enumerate(leads, 1)]
+            switched = [power._replace(terminal="NO1, NO2"), *commons, Wire("NC1, NC2", "GND")]
+            note += f" Each closes on a {'low' if drive['relay_active_low'] else 'high'} input."
+        if drive["motor"] != "stepper":
+            note += (
+                f" It must switch the motor's stall current, taken as {2 * drive['current_limit_a']:g} A: "
+                f"twice {table}.current_limit_a."
+            )
+        return [*parts, Part(name, [*wires, *switched, *rails], note), self._mover(table, leads)]
+
+    def _mover(self, table: str, leads: list[Wire]) -> Part:
+        drive, way = self._settings[table], ways(self._settings)[table]
+        rises, moves = not drive["motor_reversed"], ""
+        if drive["kind"] == "linear":
+            extends = rises == (side_of(drive, travel_deg(self._settings)[table]) > 0)
+            moves = f"{'extend' if extends else 'retract'}, and "
+        forward = "With DIR low" if drive["motor"] == "stepper" else "With + on M1 and − on M2"
+        swap = "one winding's leads" if drive["motor"] == "stepper" else "them"
         ends = (
             "Its own end switches cut it." if drive["limits"] == "builtin" else "Hard limit switches go in its leads."
         )
-        return [
-            *parts,
-            Part(name, [*wires, power, *leads, *rails], note),
-            Part("Linear actuator" if drive["kind"] == "linear" else "Slew drive", leads, ends),
-        ]
+        goes = way.rising if rises else way.falling
+        note = f"{forward} it must {moves}make the panel {goes}; if not, swap {swap}. {ends}"
+        return Part("Linear actuator" if drive["kind"] == "linear" else "Slew drive", leads, note)
 
     def _ammeter(self, drive: dict[str, Any], prefix: str, through: list[Wire]) -> Part:
         if drive["current_part"] == "analog":
@@ -119,7 +152,8 @@ class Parts:
         """A Pico finds a cut wire by tugging at the pin."""
         return Wire(terminal, role, pulls=() if self._pico else (("470 kΩ", "GND"),))
 
-    def _position(self, drive: dict[str, Any], prefix: str) -> list[Part]:
+    def _position(self, table: str, prefix: str) -> list[Part]:
+        drive, way = self._settings[table], ways(self._settings)[table]
         kind, parts = drive["feedback"], []
         if kind == "pulse":
             wires = [self._counted("pulses", prefix + "feedback_a"), Wire("common", "GND")]
@@ -140,7 +174,7 @@ class Parts:
             )
             parts.append(self._on_i2c(kind.upper(), address, "Z along the normal, Y along the axis."))
         if drive["limits"] == "switches":
-            wires = [Wire(f"{end} end", f"{prefix}limit_{end}") for end in ("low", "high")]
+            wires = [Wire(f"{getattr(way, end)} end", f"{prefix}limit_{end}") for end in ("low", "high")]
             parts.append(
                 Part("Limit switches", [*wires, Wire("common", "GND")], _normally(drive["limits_normally_closed"]))
             )

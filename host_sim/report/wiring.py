@@ -7,8 +7,10 @@ from host_sim.config import Settings
 from host_sim.flashing.boards import Board
 from host_sim.flashing.parts import Part, Parts, Wire
 
-_WIDTH, _TOP = 760, 62
-_BOARD_RIGHT, _PART_LEFT, _TEXT_LEFT = 170, 450, 535
+_WIDTH, _TOP = 810, 62
+_BOARD_RIGHT, _PART_LEFT, _TEXT_LEFT = 200, 480, 570
+_HEADER = "With the chip towards you and USB on top, pins 1 to 20 run down the left, and 21 to 40 up the right."
+_NO_HEADER = "These boards' headers differ, so go by the GPIO number that is printed beside each pin."
 _SUPPLY_PINS = ("VSYS", "5V pin")
 _STYLE = """
 svg { --paper: #fff; --ink: #1c2430; --soft: #535d6b; --box: #f2f5f8;
@@ -26,12 +28,12 @@ path.net { stroke: var(--soft) } text.net { fill: var(--hot); font-weight: 600 }
 
 
 def wiring_svg(settings: Settings, board: Board, pins: dict[str, int]) -> str:
-    sheet = _Sheet(pins, "GP" if board.platform == "rp2" else "GPIO ")
+    sheet = _Sheet(pins, board)
     for part in Parts(settings, board, pins).all():
         sheet.add(part)
     height = sheet.y + 6
     rails = [
-        _net(_BOARD_RIGHT, y, name, leftwards=False) + _text(_BOARD_RIGHT - 8, y, name, "end")
+        _net(_BOARD_RIGHT, y, name, leftwards=False) + _pin(board, y, name)
         for name, y in (("3V3", _TOP + 15), ("GND", _TOP + 35))
     ]
     return "\n".join(
@@ -41,12 +43,7 @@ def wiring_svg(settings: Settings, board: Board, pins: dict[str, int]) -> str:
             f"<title>Wiring for the {escape(board.name)}</title><style>{_STYLE}</style>",
             '<rect class="paper" width="100%" height="100%"/>',
             _text(10, 20, board.name, "name"),
-            _text(
-                10,
-                40,
-                "Ends with the same name are joined. Numbers are GPIO numbers, not places on the header.",
-                "soft",
-            ),
+            _text(10, 40, f"Ends with the same name are joined. {_HEADER if board.header else _NO_HEADER}", "soft"),
             f'<rect class="board" x="10" y="{_TOP}" width="{_BOARD_RIGHT - 10}" height="{height - _TOP - 14}" rx="8"/>',
             *rails,
             *sheet.drawn,
@@ -56,8 +53,8 @@ def wiring_svg(settings: Settings, board: Board, pins: dict[str, int]) -> str:
 
 
 class _Sheet:
-    def __init__(self, pins: dict[str, int], pin_word: str) -> None:
-        self._pins, self._pin_word = pins, pin_word
+    def __init__(self, pins: dict[str, int], board: Board) -> None:
+        self._pins, self._board, self._pin_word = pins, board, "GP" if board.platform == "rp2" else "GPIO "
         self._joined: set[str] = set()
         self.drawn: list[str] = []
         self.y = _TOP
@@ -85,9 +82,14 @@ class _Sheet:
         self._joined.add(wire.to)
         role = _text(18, y, wire.to, "soft") if wire.to in self._pins else ""
         pulls = "".join(_pull(_BOARD_RIGHT + 18 + 104 * index, y, *pull) for index, pull in enumerate(wire.pulls))
-        return (
-            f'<path d="M{_BOARD_RIGHT} {y}H{_PART_LEFT}"/>{role}{_text(_BOARD_RIGHT - 8, y, pin, "end")}{series}{pulls}'
-        )
+        return f'<path d="M{_BOARD_RIGHT} {y}H{_PART_LEFT}"/>{role}{_pin(self._board, y, pin)}{series}{pulls}'
+
+
+def _pin(board: Board, y: int, name: str) -> str:
+    if (number := board.header_pin(name)) is None:
+        return _text(_BOARD_RIGHT - 8, y, name, "end")
+    box = f'<rect class="paper" x="{_BOARD_RIGHT - 40}" y="{y - 8}" width="40" height="16"/>'
+    return _text(_BOARD_RIGHT - 44, y, name, "end") + box + _text(_BOARD_RIGHT - 20, y, f"pin {number}", "soft middle")
 
 
 def _text(x: float, y: float, text: str, style: str = "") -> str:

@@ -42,7 +42,8 @@ def test_under_a_sun_that_passes_the_poles_side_a_heading_only_shifts_the_travel
         clear_day(tracker(site={"latitude": 5, "longitude": 0}, mount={"kind": "dual_axis"} | mount)).figures()
         for mount in mounts
     )
-    assert turned["violations"] == [] and turned["poa_kwh_m2"] == pytest.approx(shifted["poa_kwh_m2"], rel=2e-4)
+    # The two home at different ends, and so step at different moments.
+    assert turned["violations"] == [] and turned["poa_kwh_m2"] == pytest.approx(shifted["poa_kwh_m2"], rel=1e-3)
 
 
 @pytest.mark.parametrize("tables", [{"rows": ROWS}, {"mount": {"kind": "dual_axis"}}, {"mount": {"kind": "tip_tilt"}}])

@@ -1,3 +1,4 @@
+import itertools
 import tomllib
 import xml.etree.ElementTree as ET
 
@@ -72,3 +73,43 @@ def test_the_manuals_picture_is_what_flash_draws(sunslew, tmp_path):
         sunslew("flash", ROOT / "examples/first-tracker.toml", "--board", "pico", "--check", "--svg", "w.svg")[0] == 0
     )
     assert (tmp_path / "w.svg").read_bytes() == (ROOT / "docs/wiring.svg").read_bytes(), "run python -m tools.manual"
+
+
+def kit(**drive):
+    tables = tomllib.loads(presets.preset("two-actuator-kit"))
+    settings, board = validate(tables | {"drive": tables["drive"] | drive}), load_board("pico")
+    return settings, board, wire(settings, board)
+
+
+def test_relays_can_be_wired_from_the_picture_alone():
+    parts = {part.name: part for part in Parts(*kit()).all()}
+    contacts = {each.terminal: (each.to, each.series) for each in parts["Two changeover relays"].wires}
+    assert [contacts[name] for name in ("NO1, NO2", "COM1", "COM2", "NC1, NC2")] == [
+        ("SW+", "7.5 A slow fuse"),
+        ("M1", ""),
+        ("M2", ""),
+        ("GND", ""),
+    ]
+    assert "stall current, taken as 12 A" in parts["Two changeover relays"].note
+    assert parts["Battery, 12 V"].wires[0].series == "20 A slow fuse"
+    assert "must extend, and make the panel tilt towards the south" in parts["Tilt: Linear actuator"].note
+
+
+@pytest.mark.parametrize(
+    ("drive", "words"),
+    [
+        ({}, "extend, and make the panel turn towards the west"),
+        ({"extending_lowers": True}, "retract, and make the panel turn towards the west"),
+        ({"motor_reversed": True}, "retract, and make the panel turn towards the east"),
+    ],
+)
+def test_it_says_which_way_is_forward(drive, words):
+    assert words in next(part.note for part in Parts(*kit(**drive)).all() if part.name == "Linear actuator")
+
+
+def test_a_picos_pins_have_their_numbers_on_the_header():
+    """From the pinout in the Raspberry Pi Pico's data sheet."""
+    texts = [element.text for element in ET.fromstring(wiring_svg(*kit())).iter() if element.text]
+    beside = dict(itertools.pairwise(texts))
+    expected = {"GP2": 4, "GP3": 5, "GP12": 16, "GP16": 21, "GP17": 22, "GP20": 26, "GP28": 34, "VSYS": 39}
+    assert {name: beside[name] for name in expected} == {name: f"pin {pin}" for name, pin in expected.items()}
