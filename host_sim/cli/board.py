@@ -44,7 +44,13 @@ def flash(
         for role in roles_in_use(settings)
         if role.name in pins
     ]
-    for text in advice.warnings(settings) + advice.pin_warnings(chosen, pins) + advice.tls_warnings(settings, chosen):
+    about_the_site = advice.place_warnings(settings, -time.timezone / 3600) + advice.host_warnings(settings)
+    for text in (
+        about_the_site
+        + advice.warnings(settings)
+        + advice.pin_warnings(chosen, pins)
+        + advice.tls_warnings(settings, chosen)
+    ):
         warn(text)
     if svg:
         from host_sim.report.wiring import wiring_svg

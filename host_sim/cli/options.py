@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from host_sim.cli.output import warn
+
 if TYPE_CHECKING:
     from host_sim.config import Settings
 
@@ -29,6 +31,14 @@ ScenarioFile = Annotated[
 
 
 def settings_from(config: Path | None) -> "Settings":
-    from host_sim.config import default_settings, load_settings
+    return settings_and_warnings(config)[0]
 
-    return load_settings(config) if config else default_settings()
+
+def settings_and_warnings(config: Path | None) -> "tuple[Settings, list[str]]":
+    """The warnings are printed too."""
+    from host_sim.config.load import default_settings, load_with_warnings
+
+    settings, warnings = load_with_warnings(config) if config else (default_settings(), [])
+    for sentence in warnings:
+        warn(f"Warning: {sentence}")
+    return settings, warnings

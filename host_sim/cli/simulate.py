@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from host_sim.cli import weather_options
-from host_sim.cli.options import Config, Json, OptionalConfig, ScenarioFile, Target, settings_from
+from host_sim.cli.options import (
+    Config,
+    Json,
+    OptionalConfig,
+    ScenarioFile,
+    Target,
+    settings_and_warnings,
+    settings_from,
+)
 from host_sim.cli.output import print_json, print_pairs, print_table, progress, warn
 from host_sim.errors import InputError, SunslewError
 
@@ -117,7 +125,7 @@ def simulate(
     from host_sim.targets import open_target
     from host_sim.weather import with_passing_clouds
 
-    settings = settings_from(config)
+    settings, warnings = settings_and_warnings(config)
     script = load_scenario(scenario) if scenario else Scenario()
     minutes = _minutes(days, script.run.get("minutes") if days is None and minutes is None else minutes)
     seed = abs(script.run.get("seed", 0) if seed is None else seed)
@@ -140,7 +148,7 @@ def simulate(
     outcome.trace.write_csv(out / "trace.csv")
     write_report(outcome, figures, sky.label, out / "report.html")
     if json:
-        print_json(figures)
+        print_json(figures | {"warnings": warnings})
     else:
         speed = f"{figures['speedup']:,.0f} times real time, on {target}"
         ending = [("Final state", figures["final_state"]), ("Speed", speed), ("Report", out / "report.html")]

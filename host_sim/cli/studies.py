@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from host_sim.cli.options import Config, Json
+from host_sim.cli.options import Config, Json, settings_and_warnings
 from host_sim.cli.output import print_json, print_pairs, print_table, progress, warn
 from host_sim.cli.weather_options import (
     AllowGaps,
@@ -20,9 +20,19 @@ from host_sim.cli.weather_options import (
 )
 from host_sim.errors import SunslewError
 
+if TYPE_CHECKING:
+    from host_sim.config import Settings
+    from host_sim.weather import Weather
+
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write report.html, with plots, into this folder.")]
 # More of a row than this in shade fails the check of a layout.
 _SHADE_LIMIT = 0.001
+
+
+class _Inputs(NamedTuple):
+    settings: "Settings"
+    weather: "Weather"
+    warnings: list[str]
 
 
 def yield_(
@@ -41,7 +51,7 @@ def yield_(
     from host_sim.studies.yields import energy_yield
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
-    result = energy_yield(*inputs)
+    result = energy_yield(inputs.settings, inputs.weather)
     figures = {name: figure for name, figure in vars(result).items() if figure is not None}
     value = {name: figure.tolist() if name.startswith("monthly") else figure for name, figure in figures.items()}
     _show("yield", inputs, result, out, value if json else None)
@@ -66,7 +76,7 @@ def compare(
     from host_sim.studies.compare import compare
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
-    result = compare(*inputs)
+    result = compare(inputs.settings, inputs.weather)
     value = [
         {"mount": mount, "in_rows": in_rows, "sky_model": sky, "poa_kwh_m2": poa}
         for mount, in_rows, yields in zip(result.mounts, result.in_rows, result.poa_kwh_m2.tolist(), strict=True)
@@ -79,7 +89,7 @@ def compare(
             entry |= {"ac_kwh": float(ac_kwh), "ac_kwh_over_fixed": float(more_kwh)}
     _show("compare", inputs, result, out, value if json else None)
     if result.ac_kwh is not None and not json:
-        print(f"\n{buyers_answer(inputs[0], result)}")
+        print(f"\n{buyers_answer(inputs.settings, result)}")
 
 
 def design(
@@ -99,7 +109,7 @@ def design(
     from host_sim.studies.design import design
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
-    result = design(*inputs, changes=changes, keep_dates=keep_dates)
+    result = design(inputs.settings, inputs.weather, changes=changes, keep_dates=keep_dates)
     names = ("best", "poa_kwh_m2", "configured_poa_kwh_m2", "ac_kwh", "configured_ac_kwh")
     value = {name: getattr(result, name) for name in names if getattr(result, name) is not None} | result.details
     _show("design", inputs, result, out, value if json else None)
@@ -125,7 +135,7 @@ def sweep(
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
     out.mkdir(parents=True, exist_ok=True)
     with progress("Sweeping") as show:
-        result = sweep(*inputs, ranges, show)
+        result = sweep(inputs.settings, inputs.weather, ranges, show)
     write_grid(out / "sweep.csv", result)
     best = {name: float(grid[result.best_index].round(4)) for name, grid in result.grids.items()}
     value = {"count": result.merit.size, "best": result.best | best}
@@ -149,7 +159,7 @@ def rows(
     from host_sim.studies.row_files import read_positions, row_records, write_rows
     from host_sim.studies.rows import plan_rows
 
-    settings, sky = inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
+    settings, sky, _ = inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
     plan = plan_rows(settings, *read_positions(positions, settings), weather=sky)
     out.mkdir(parents=True, exist_ok=True)
     write_rows(plan, read_toml(config), out)
@@ -165,29 +175,27 @@ def rows(
         )
 
 
-def _load(config: Path, weather: str | None, *options: Any) -> tuple[Any, Any]:
-    from host_sim.config import load_settings
-
-    settings = load_settings(config)
-    return settings, load_weather(weather, settings, *options)
+def _load(config: Path, weather: str | None, *options: Any) -> _Inputs:
+    settings, warnings = settings_and_warnings(config)
+    return _Inputs(settings, load_weather(weather, settings, *options), warnings)
 
 
-def _show(study: str, inputs: tuple[Any, Any], result: Any, out: Path | None, json_value: Any) -> None:
+def _show(study: str, inputs: _Inputs, result: Any, out: Path | None, json_value: Any) -> None:
     """Writes the report if there is a folder for it, then prints the JSON value, or else the table."""
     from host_sim.report.studies import STUDIES
     from host_sim.studies.yields import assumed
 
     listing, write = STUDIES[study]
-    for sentence in assumed(*inputs) if study != "rows" else ():
+    for sentence in assumed(inputs.settings, inputs.weather) if study != "rows" else ():
         warn(sentence)
     if out is not None:
         out.mkdir(parents=True, exist_ok=True)
-        write(out / "report.html", *inputs, result)
+        write(out / "report.html", inputs.settings, inputs.weather, result)
         warn(f"Wrote {out / 'report.html'}.")
     if json_value is None:
         print_table(*listing(result))
     else:
-        print_json(json_value)
+        print_json(json_value | {"warnings": inputs.warnings} if isinstance(json_value, dict) else json_value)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

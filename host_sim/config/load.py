@@ -9,6 +9,7 @@ from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
 from host_sim.config.schema import TABLES
 from host_sim.config.spelling import given_name, in_owners_units, nearest_key
 from host_sim.config.units import spellings
+from host_sim.config.warnings import warnings
 from host_sim.errors import InputError, suggest
 from host_sim.files.tomlfile import lower_keys, read_toml
 
@@ -24,10 +25,15 @@ def default_settings() -> Settings:
 
 
 def load_settings(path: str | Path) -> Settings:
-    settings = validate(read_toml(Path(path)), source=str(path))
+    return load_with_warnings(path)[0]
+
+
+def load_with_warnings(path: str | Path) -> tuple[Settings, list[str]]:
+    given = read_toml(Path(path))
+    settings = validate(given, source=str(path))
     if ca_file := settings.get("mqtt", {}).get("ca_file"):
         settings["mqtt"]["ca_file"] = str(Path(path).parent / ca_file)
-    return settings
+    return settings, warnings(given, settings)
 
 
 def validate(given: Mapping[str, Any], source: str = "") -> Settings:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from host_sim.config import Settings
 from host_sim.config.mounts import travel_deg
+from host_sim.config.warnings.directions import hours_apart
 from host_sim.files.certificates import is_public
 from host_sim.flashing.boards import Board
 from host_sim.flashing.wiring import pulse_rates_hz
@@ -30,6 +31,25 @@ def warnings(settings: Settings) -> list[str]:
                 f"motor's duty rating in a gale. Choose a motor rated to run for {2 * stow_s:.0f} s, or a faster drive."
             )
     return found
+
+
+def place_warnings(settings: Settings, utc_offset_h: float) -> list[str]:
+    """Whoever flashes a board is usually near it. A laptop that keeps UTC may be anywhere."""
+    longitude = settings["site"]["longitude"]
+    apart_h, mirrored_h = hours_apart(longitude, utc_offset_h), hours_apart(-longitude, utc_offset_h)
+    start = f"site.longitude is {longitude:g}, {apart_h:.0f} hours from this computer's time zone."
+    if utc_offset_h and mirrored_h < min(2, apart_h - 1.5):
+        return [f"{start} East is positive and west is negative: did you mean {-longitude:g}?"]
+    return [f"{start} Is that where the tracker stands?"] * bool(utc_offset_h and apart_h > 4)
+
+
+def host_warnings(settings: Settings) -> list[str]:
+    """Right for `serve`, and never on a board."""
+    return [
+        f"{table}.{key} is this computer's name for itself; the board needs its address on the network."
+        for table, key in (("mqtt", "host"), ("wifi", "ntp_host"))
+        if table in settings and settings[table][key].lower().startswith(("localhost", "127."))
+    ]
 
 
 def pin_warnings(board: Board, pins: dict[str, int]) -> list[str]:
