@@ -67,7 +67,7 @@ def course_html(settings: Settings, course: Course, timeline: Timeline) -> str:
     light = [Line("on the level", course.ghi_w_m2, "grey filled")]
     if course.poa_w_m2 is not None and course.reference_w_m2 is not None:
         light += [
-            Line("best possible", course.reference_w_m2, "orange wide"),
+            Line("ideal tracker", course.reference_w_m2, "orange wide"),
             Line("on the panel", course.poa_w_m2, "blue"),
         ]
     wind = [Line("wind", course.wind_m_s, "green")]

@@ -59,7 +59,7 @@ def details(outcome: Outcome, figures: dict[str, Any]) -> Pairs:
     """Only those that have something to say."""
     error_deg = outcome.error_in_steady_sun_deg()
     pairs = [
-        ("Share of the best possible light", f"{figures['capture_ratio']:.2%}", True),
+        ("Light, against a tracker that is never off its ideal angle", f"{figures['capture_ratio']:.2%}", True),
         ("Pointing error in steady sun, 95th percentile", f"{error_deg or 0:.1f}°", error_deg is not None),
         ("Most of the row shaded", f"{figures['max_shaded_fraction']:.1%}", "rows" in outcome.settings),
         (
@@ -108,8 +108,9 @@ def write_report(outcome: Outcome, figures: dict[str, Any], weather_label: str, 
     page.table(("Figure", "Value"), details(outcome, figures))
     page.text(
         "The plain tracker has a motor that takes no time, and shares each stow that had a cause. The fixed panel "
-        "faces the equator at the latitude's tilt, in the same rows if they are even. The best possible light is "
-        "that of a panel which never stows and follows every cloud at once."
+        "faces the equator at the latitude's tilt, in the same rows if they are even. The ideal tracker "
+        "never stows, follows every cloud at once and lets no shade fall. A real one can pass 100% of its light, "
+        "since it lets a little shade lie on the frames."
     )
     for sentence in assumptions(settings, outcome.scene) if "array" in settings else ():
         page.text(sentence)
@@ -134,7 +135,7 @@ def _by_day(outcome: Outcome) -> str:
     captured, offered = (np.add.reduceat(w_m2, starts) / 60e3 for w_m2 in (outcome.poa_w_m2, outcome.reference_w_m2))
     wind_m_s = outcome.trace.column("wind_m_s")[outcome.trace.column("on_minute") > 0][: len(local_s)]
     charts = {
-        "Light, kWh/m² a day": [Line("best possible", offered, "orange wide"), Line("on the panel", captured, "blue")],
+        "Light, kWh/m² a day": [Line("ideal tracker", offered, "orange wide"), Line("on the panel", captured, "blue")],
         "Wind, m/s": [Line("each day's strongest", np.maximum.reduceat(wind_m_s, starts), "green")],
         "Stowed, hours a day": [Line("in daylight", np.add.reduceat(stowed / 60, starts), "orange")],
     }

@@ -71,7 +71,7 @@ def yield_listing(result: Yield) -> Listing:
     rows = [
         [name, f"{ghi:.1f}", f"{poa:.1f}", f"{gain_percent(poa, ghi):+z.1f}%"] for name, ghi, poa in (*months, total)
     ]
-    headings = ("Month", "On the level, kWh/m²", _POA, "Gain")
+    headings = ("Month", "On the level, kWh/m²", _POA, "Gain over the level")
     if result.monthly_ac_kwh is None:
         return headings, rows
     rows = [[*row, f"{ac_kwh:,.0f}"] for row, ac_kwh in zip(rows, [*result.monthly_ac_kwh, result.ac_kwh], strict=True)]
@@ -152,11 +152,11 @@ def design_listing(result: Design) -> Listing:
     figures = {
         "poa_kwh_m2": result.poa_kwh_m2,
         "configured_poa_kwh_m2": result.configured_poa_kwh_m2,
-        "gain_percent": gain_percent(result.poa_kwh_m2, result.configured_poa_kwh_m2),
+        "gain_over_configured_percent": gain_percent(result.poa_kwh_m2, result.configured_poa_kwh_m2),
     }
     if result.ac_kwh is not None and result.configured_ac_kwh is not None:
         figures |= {"ac_kwh": result.ac_kwh, "configured_ac_kwh": result.configured_ac_kwh}
-        figures["ac_gain_percent"] = gain_percent(result.ac_kwh, result.configured_ac_kwh)
+        figures["ac_gain_over_configured_percent"] = gain_percent(result.ac_kwh, result.configured_ac_kwh)
     return ("Best design", "Value"), rows + [[name, f"{v:.2f}"] for name, v in (figures | result.details).items()]
 
 

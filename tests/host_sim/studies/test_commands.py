@@ -51,7 +51,7 @@ def test_sweep(run):
     assert (status, header) == (0, ["terrain.slope_deg", "rows.pitch_m", "poa_kwh_m2"])
     assert [(float(a), float(b)) for a, b, _ in rows] == [(s, p) for s in (0, 10, 20) for p in (4, 5)]
     best = max(([*map(float, row)] for row in rows), key=lambda row: row[2])
-    assert json.loads(out) == {"count": 6, "best": dict(zip(header, best, strict=True))}
+    assert json.loads(out) == {"count": 6, "best": dict(zip(header, best, strict=True)), "warnings": []}
 
 
 @pytest.mark.parametrize(
@@ -118,3 +118,8 @@ def test_the_manuals_python_runs_and_names_the_whole_api(run):
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert names["grid"].poa_kwh_m2.shape == (4, 3)
     assert [name for name in sunslew.__all__ if f"`{name}" not in page] == []
+
+
+def test_a_gain_and_a_share_say_what_they_are_measured_against(sunslew):
+    assert "Gain over the level" in sunslew("yield", ROOT / "examples/greensboro.toml", "--weather", "clear")[1]
+    assert "against a tracker that is never off its ideal angle" in sunslew("simulate", "--minutes", "5")[1]
