@@ -156,18 +156,17 @@ def rows(
 ) -> None:
     """A configuration for each row on uneven ground, checked for shade."""
     from host_sim.files.tomlfile import read_toml
-    from host_sim.studies.row_files import read_positions, row_records, write_rows
+    from host_sim.studies.row_files import read_positions, write_rows
     from host_sim.studies.rows import plan_rows
 
     settings, sky, _ = inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
     plan = plan_rows(settings, *read_positions(positions, settings), weather=sky)
-    out.mkdir(parents=True, exist_ok=True)
-    write_rows(plan, read_toml(config), out)
+    records = write_rows(plan, settings, read_toml(config), out)
     worst = {
         "max_shaded_fraction": float(plan.max_shaded_fraction.max()),
         "shared_slope_max_shaded_fraction": float(plan.shared_slope_max_shaded_fraction.max()),
     }
-    _show("rows", inputs, plan, out, {"rows": row_records(plan)} | worst if json else None)
+    _show("rows", inputs, plan, out, {"rows": records} | worst if json else None)
     if worst["max_shaded_fraction"] > _SHADE_LIMIT:
         name = plan.names[plan.max_shaded_fraction.argmax()]
         raise SunslewError(

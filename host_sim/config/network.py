@@ -5,6 +5,8 @@ import re
 from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table, choice, flag
 from host_sim.errors import InputError
 
+_LAST_ADDRESS, _LONGEST_ID = 247, 32
+
 
 def _check_modbus(settings: Settings, name: str) -> None:
     if not settings[name]["rtu"] and settings[name]["tcp_port"] is None:
@@ -15,11 +17,24 @@ def has_rs485(settings: Settings) -> bool:
     return "modbus" in settings and settings["modbus"].get("rtu", True)
 
 
+def own_names(settings: Settings, index: int, count: int) -> Settings:
+    """The keys that tell one of `count` like trackers from the rest: its Modbus address, and its MQTT id."""
+    own: Settings = {}
+    if "modbus" in settings:
+        first = settings["modbus"]["address"]
+        if first + count - 1 > _LAST_ADDRESS:
+            raise InputError(f"{count} trackers from modbus.address of {first} would take it past {_LAST_ADDRESS}.")
+        own["modbus"] = {"address": first + index}
+    if "mqtt" in settings and count > 1:
+        own["mqtt"] = {"id": f"{settings['mqtt']['id'][: _LONGEST_ID - 1 - len(str(count))]}-{index + 1}"}
+    return own
+
+
 MODBUS = Table(
     "modbus",
     "Modbus RTU on RS-485, and Modbus TCP, with the SunSpec tracker model. Without this table it is off.",
     (
-        Key("address", 1, "This tracker's address on the bus", 1, 247, kind=int),
+        Key("address", 1, "This tracker's address on the bus", 1, _LAST_ADDRESS, kind=int),
         Key("baud", 9600, "Speed of the line", kind=int, choices=(4800, 9600, 19200, 38400, 57600, 115200)),
         choice("parity", "none", "Parity, with eight data bits and one stop bit", "none", "even", "odd"),
         flag("allow_writes", False, "Obey writes and broadcasts. Modbus has no authentication"),

@@ -11,8 +11,7 @@ from firmware.console.link import Link
 from firmware.modbus.device import Device
 from firmware.signals import TICKS_MASK
 from host_sim.config import Settings
-from host_sim.config.network import has_rs485
-from host_sim.errors import InputError
+from host_sim.config.network import has_rs485, own_names
 from host_sim.files.certificates import with_certificate
 from host_sim.line.ports import pseudo_terminal
 from host_sim.plant.plant import Plant
@@ -27,7 +26,6 @@ from host_sim.weather import Weather
 # Simulated before serving starts, so that the tracker has found home and is at work.
 _HEAD_START_S = 3600
 _PASS_S = 0.005
-_LAST_ADDRESS = 247
 
 
 class Farm:
@@ -89,12 +87,7 @@ def _write(descriptor: int | None, data: bytes) -> None:
 
 
 def _member(settings: Settings, index: int, count: int) -> Settings:
-    member = dict(settings)
-    if "modbus" in settings:
-        member["modbus"] = settings["modbus"] | {"address": settings["modbus"]["address"] + index}
-    if "mqtt" in settings and count > 1:
-        member["mqtt"] = settings["mqtt"] | {"id": f"{settings['mqtt']['id']}-{index + 1}"}
-    return member
+    return settings | {name: settings[name] | keys for name, keys in own_names(settings, index, count).items()}
 
 
 @contextlib.contextmanager
@@ -107,8 +100,6 @@ def open_farm(
     built: Settings | None = None,
 ) -> Iterator[Farm]:
     """`built` describes the plant, where that is to differ from what the controller has been told."""
-    if settings.get("modbus", {}).get("address", 1) + count - 1 > _LAST_ADDRESS:
-        raise InputError(f"--count {count} would take the Modbus addresses past {_LAST_ADDRESS}.")
     if "mqtt" in settings:
         settings = settings | {"mqtt": with_address(with_certificate(settings["mqtt"]))}
     start_s = int(now_s) - _HEAD_START_S

@@ -1,6 +1,8 @@
 """A survey of row positions in, and a configuration file for each row out."""
 
+import contextlib
 import json
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from host_sim.config import Settings
+from host_sim.config.network import own_names
 from host_sim.errors import InputError
 from host_sim.files.csvfile import Table, read_table, write_csv
 from host_sim.files.units import LENGTH, unit_of
@@ -76,15 +79,33 @@ def row_records(plan: RowPlan) -> list[dict[str, Any]]:
     return records
 
 
-def write_rows(plan: RowPlan, given: dict[str, Any], folder: Path) -> None:
-    """`given` is the user's own tables, so that each row's file leaves the same keys to their defaults."""
+def write_rows(plan: RowPlan, settings: Settings, given: dict[str, Any], folder: Path) -> list[dict[str, Any]]:
+    """`given` is the user's own tables, so that each row's file leaves the same keys to their defaults.
+
+    Returns the rows' records, with the address and the id of each where it has them.
+    """
     records = row_records(plan)
-    for record, table in zip(records, plan.tables, strict=True):
+    own_keys = [own_names(settings, row, len(records)) for row in range(len(records))]
+    folder.mkdir(parents=True, exist_ok=True)
+    for record, table, own in zip(records, plan.tables, own_keys, strict=True):
+        tables = given | {"rows": table} | {name: given[name] | keys for name, keys in own.items()}
+        if ca_file := settings.get("mqtt", {}).get("ca_file"):
+            tables["mqtt"]["ca_file"] = _path_from(folder, Path(ca_file), Path(given["mqtt"]["ca_file"]))
         lines = [f"# Row {json.dumps(record['row'])}"]
-        for name, keys in (given | {"rows": table}).items():
+        for name, keys in tables.items():
             lines += ["", f"[{name}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]
         (folder / record["file"]).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        record |= {f"{name}_{key}": value for name, keys in own.items() for key, value in keys.items()}
     write_csv(folder / "rows.csv", list(records[0]), (list(record.values()) for record in records))
+    return records
+
+
+def _path_from(folder: Path, file: Path, as_given: Path) -> str:
+    """A relative path stays relative, but for one to another drive."""
+    with contextlib.suppress(ValueError):
+        if not as_given.is_absolute():
+            return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    return file.resolve().as_posix()
 
 
 def _toml(value: Any) -> str:
