@@ -46,7 +46,7 @@ def _check_range(settings: Settings) -> None:
             raise InputError(
                 f"tracking.{key} is {given[key]:g}, outside the mount's travel of {mount[low]:g} to {mount[high]:g}."
             )
-        if given.get(low, mount[low]) >= given.get(high, mount[high]):
+        if (mount | given)[low] >= (mount | given)[high]:
             raise InputError(f"tracking.{low} must be less than tracking.{high}, with some of the travel between them.")
 
 

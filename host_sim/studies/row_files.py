@@ -88,7 +88,7 @@ def write_rows(plan: RowPlan, settings: Settings, given: dict[str, Any], folder:
     own_keys = [own_names(settings, row, len(records)) for row in range(len(records))]
     folder.mkdir(parents=True, exist_ok=True)
     for record, table, own in zip(records, plan.tables, own_keys, strict=True):
-        tables = given | {"rows": table} | {name: given[name] | keys for name, keys in own.items()}
+        tables: dict[str, Any] = given | {"rows": table} | {name: given[name] | keys for name, keys in own.items()}
         if ca_file := settings.get("mqtt", {}).get("ca_file"):
             tables["mqtt"]["ca_file"] = _path_from(folder, Path(ca_file), Path(given["mqtt"]["ca_file"]))
         lines = [f"# Row {json.dumps(record['row'])}"]

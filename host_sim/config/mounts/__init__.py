@@ -12,6 +12,7 @@ A module gives:
 import importlib
 import pkgutil
 from types import ModuleType
+from typing import Any
 
 from host_sim.config.key import Settings, Table, choice
 from host_sim.config.mounts._common import equator_deg
@@ -36,7 +37,7 @@ def heading_deg(settings: Settings) -> float:
     return equator_deg(settings) if given_deg is None else given_deg
 
 
-def tracking_range_deg(settings: Settings) -> dict[str, float]:
+def tracking_range_deg(settings: Settings) -> dict[str, Any]:
     """The limits that `[tracking]` puts in place of the mount's, by their key."""
     keys = (key for _, *limits in KINDS[settings["mount"]["kind"]].DRIVES for key in limits)
     return {key: settings["tracking"][key] for key in keys if settings["tracking"].get(key) is not None}

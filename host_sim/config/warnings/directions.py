@@ -78,10 +78,11 @@ def _facing(settings: Settings) -> Iterator[str]:
 
 def _travel(settings: Settings) -> Iterator[str]:
     mount, narrowed = settings["mount"], tracking_range_deg(settings)
+    tracked = mount | narrowed
     for _, low, high in KINDS[mount["kind"]].DRIVES:
         if mount[high] - mount[low] < _LEAST_TRAVEL_DEG:
             yield f"mount.{high} is only {mount[high] - mount[low]:g}° above mount.{low}. Both are in degrees."
-        elif narrowed.get(high, mount[high]) - narrowed.get(low, mount[low]) < _LEAST_TRAVEL_DEG:
+        elif tracked[high] - tracked[low] < _LEAST_TRAVEL_DEG:
             yield f"tracking.{high if high in narrowed else low} leaves under {_LEAST_TRAVEL_DEG}° to track in."
     low_deg, high_deg = mount["min_deg"], mount["max_deg"]
     # An axis that lies east and west has every reason to keep to the equator's side.
