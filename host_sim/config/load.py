@@ -44,7 +44,12 @@ def validate(given: Mapping[str, Any], source: str = "") -> Settings:
         raise InputError(f"{source}: {error}" if source else str(error)) from None
 
 
-def _validate(given: dict[str, Any]) -> Settings:
+def unchecked(given: dict[str, Any]) -> Settings:
+    """Each value is in its range, but they may not fit together. Only for showing what is wrong."""
+    return _validate(given, checked=False)
+
+
+def _validate(given: dict[str, Any], checked: bool = True) -> Settings:
     _refuse_unknown_tables(given)
     settings: Settings = {}
     for table in TABLES:
@@ -54,7 +59,7 @@ def _validate(given: dict[str, Any]) -> Settings:
         if reason or (table.optional and given.get(table.name) is None):
             continue
         settings[table.name] = _fill(table, given, settings)
-        if table.check:
+        if checked and table.check:
             with _in_units_of(given):
                 table.check(settings, table.name)
     return settings

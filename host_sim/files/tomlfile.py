@@ -25,18 +25,29 @@ _BOOLEAN = re.compile(r"^(\s*[\w.]+\s*=\s*)(true|false)(\s*(?:#.*)?)$", re.IGNOR
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, with every key in lower case."""
+    return _read(path)[1]
+
+
+def read_as_toml(path: Path) -> str:
+    """The file's text, with each line that is not TOML mended."""
+    return "\n".join(_read(path)[0])
+
+
+def _read(path: Path) -> tuple[list[str], dict[str, Any]]:
     text = read_text(path, _LIMIT_BYTES, guess_code_page=False)
     text = _UNREADABLE_MARK.sub(lambda line: re.sub(rf"(?<=\d){UNREADABLE}", " ", line[0]), text)
     if _DEEP_KEY.search(text):
         raise InputError(f"{path} has a key of over 16 dotted parts, which is nested too deeply to be read.")
-    tables = _parse(text.split("\n"), path)
+    lines = text.split("\n")
+    tables = _parse(lines, path)
     # In a comment it does no harm, but a wrongly guessed letter in a network's name or a password would.
     if UNREADABLE in repr(tables):
         raise InputError(f"{path} has a value with letters in an unknown encoding; save the file as UTF-8.")
-    return tables
+    return lines, tables
 
 
 def _parse(lines: list[str], path: Path) -> dict[str, Any]:
+    """Mends `lines` as it goes."""
     mended: set[int] = set()
     while True:
         try:
@@ -60,7 +71,7 @@ def _parse(lines: list[str], path: Path) -> dict[str, Any]:
 def _mend(lines: list[str], index: int, path: Path) -> str:
     line = lines[index].translate(_LOOKALIKES)
     if not any(above.strip() for above in lines[:index]) and not re.search(r"[=\[\]]", line):
-        return ""
+        return f"# {line}" if line.isprintable() else ""
     if comma := _DECIMAL_COMMA.match(line):
         if len(comma[2]) == 3 and re.search(r"=\s*[-+]?[1-9]\d{0,2}$", comma[1]):
             raise InputError(

@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import threading
+import traceback
 from collections.abc import Awaitable, Callable
 from importlib import resources
 from typing import Any
@@ -17,12 +18,13 @@ from host_sim.flashing.wiring import wire
 from host_sim.operation.tracker import Tracker
 from host_sim.report.page import chart_style
 from host_sim.report.wiring import wiring_svg
+from host_sim.ui.setup.session import Setup
 from host_sim.ui.simulated import Simulated
 from host_sim.ui.source import Source
 from host_sim.ui.steps import Steps
 from host_sim.ui.view import view
 
-_FILES = {"/": "index.html", "/page.js": "page.js", "/page.css": "page.css", "/icon.svg": "icon.svg"}
+_PAGES = {"/": "index.html", "/setup": "setup.html"}
 _TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 _POLICY = "default-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 _HEADERS = {
@@ -42,7 +44,9 @@ def _refusal(request: web.Request, port: int) -> str | None:
         name + ending for name in ("127.0.0.1", "localhost") for ending in (f":{port}", "")[: 1 + (port == 80)]
     ]:
         return "This page is only for this machine, by the address that sunslew ui printed."
-    foreign = request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none") and request.path != "/"
+    foreign = (
+        request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none") and request.path not in _PAGES
+    )
     if foreign or request.headers.get("Origin", f"http://{host}") != f"http://{host}":
         return "A request from another site is refused."
     if request.method == "POST" and request.content_type != "application/json":
@@ -58,17 +62,47 @@ def _guard(port: int) -> Any:
             response = web.json_response({"error": refusal}, status=403) if refusal else await handler(request)
         except SunslewError as error:
             response = web.json_response({"error": str(error)}, status=400 if isinstance(error, InputError) else 409)
+        except web.HTTPException:
+            raise
+        except Exception as error:
+            traceback.print_exc()
+            response = web.json_response({"error": _unforeseen(error)}, status=500)
         response.headers.update({**_HEADERS, **response.headers})
         return response
 
     return guard
 
 
-class _Api:
-    """Each method may wait for the tracker, so it runs in a thread."""
+def _unforeseen(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"Cannot use {error.filename}: {str(error.strerror).lower()}."
+    return f"sunslew met an error of its own: {type(error).__name__}: {error}"
 
-    def __init__(self, source: Source) -> None:
-        self._source, self.steps = source, Steps(source)
+
+class Shown:
+    """The tracker that the page shows. There is none until a file that is being set up has been saved."""
+
+    def __init__(self, source: Source | None) -> None:
+        self.source: Source | None = None
+        self.steps: Steps | None = None
+        self.replace(source)
+
+    def replace(self, source: Source | None) -> None:
+        old_source, old_steps = self.source, self.steps
+        self.source, self.steps = source, Steps(source) if source else None
+        if old_source and old_steps:
+            old_steps.cancel()
+            old_source.close()
+
+
+class _Api:
+    """For one request. Each method may wait for the tracker, so it runs in a thread."""
+
+    def __init__(self, shown: Shown) -> None:
+        source, steps = shown.source, shown.steps
+        if not (source and steps):
+            raise SunslewError("There is no tracker yet: set one up, and save it.")
+        self._source, self.steps = source, steps
 
     def now(self, _: dict[str, Any]) -> Any:
         return view(self._source) | {"steps": self.steps.view()}
@@ -158,53 +192,63 @@ def _file(text: str, name: str) -> _Handler:
     return handle
 
 
-def _application(api: _Api, port: int) -> web.Application:
-    app, folder = (
-        web.Application(middlewares=[_guard(port)], client_max_size=4096),
-        resources.files(__package__) / "static",
-    )
-    for path, name in _FILES.items():
-        app.router.add_get(path, _file((folder / name).read_text(encoding="utf-8"), name))
+def _application(shown: Shown, setup: Setup, port: int) -> web.Application:
+    app = web.Application(middlewares=[_guard(port)], client_max_size=32768)
+    folder = resources.files(__package__) / "static"
+    files = {file.name: _file(file.read_text(encoding="utf-8"), file.name) for file in folder.iterdir()}
+
+    async def first_page(request: web.Request) -> web.StreamResponse:
+        return await files[_PAGES[request.path if shown.source else "/setup"]](request)
+
+    def of_the_tracker(method: Callable[[_Api, dict[str, Any]], Any]) -> _Handler:
+        return _in_a_thread(lambda asked: method(_Api(shown), asked))
+
+    app.add_routes(web.get(path, first_page) for path in _PAGES)
+    app.add_routes(web.get(f"/{name}", file) for name, file in files.items() if name not in _PAGES.values())
     app.router.add_get("/chart.css", _file(chart_style(), "chart.css"))
-    for reader in (api.now, api.day, api.scenario, api.boards, api.wiring):
-        app.router.add_get(f"/api/{reader.__name__}", _in_a_thread(reader))
-    for changer in (api.order, api.step, api.world):
-        app.router.add_post(f"/api/{changer.__name__}", _in_a_thread(changer))
+    for reader in (_Api.now, _Api.day, _Api.scenario, _Api.boards, _Api.wiring):
+        app.router.add_get(f"/api/{reader.__name__}", of_the_tracker(reader))
+    for changer in (_Api.order, _Api.step, _Api.world):
+        app.router.add_post(f"/api/{changer.__name__}", of_the_tracker(changer))
+    for method in (setup.begin, setup.draft, setup.estimate, setup.save):
+        app.router.add_post(f"/api/{method.__name__}", _in_a_thread(method))
     return app
 
 
-def serve(source: Source, port: int, announce: Callable[[str], None]) -> None:
+def serve(shown: Shown, setup: Setup, port: int, announce: Callable[[str], None]) -> None:
     """Until it is interrupted."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        source.close()
+        shown.replace(None)
         raise InputError(f"Cannot listen on port {port} ({error.strerror}); give another with --listen.") from None
-    api, over, port = _Api(source), threading.Event(), listener.getsockname()[1]
+    over, port = threading.Event(), listener.getsockname()[1]
 
     async def keep_up(_: web.Application) -> Any:
-        worker = asyncio.create_task(asyncio.to_thread(_work, source, over))
+        worker = asyncio.create_task(asyncio.to_thread(_work, shown, over))
         # Without its worker the page would show one moment for ever.
         worker.add_done_callback(lambda task: None if over.is_set() else _fail(task))
         announce(f"http://127.0.0.1:{port}/")
         yield
         over.set()
-        api.steps.cancel()
+        if shown.steps:
+            shown.steps.cancel()
         await worker
 
-    app = _application(api, port)
+    app = _application(shown, setup, port)
     app.cleanup_ctx.append(keep_up)
     try:
         web.run_app(app, sock=listener, print=None, access_log=None, shutdown_timeout=1)
     finally:
         over.set()
-        source.close()
+        shown.replace(None)
 
 
-def _work(source: Source, over: threading.Event) -> None:
+def _work(shown: Shown, over: threading.Event) -> None:
     while not over.is_set():
-        source.work()
-        over.wait(source.pause_s)
+        if source := shown.source:
+            source.work()
+        over.wait(source.pause_s if source else 0.1)
 
 
 def _fail(task: "asyncio.Task[None]") -> None:

@@ -1,4 +1,4 @@
-// Text always goes in as text. Only the drawing and the charts come as markup, which the server has escaped.
+import { $, Silence, all, call, explain, make, setAlarm, setList, setMarkup, setPairs, setText, shown, sleep, update } from "/common.js";
 
 const NOW_EVERY_MS = 100;
 const DAY_EVERY_MS = 1000;
@@ -6,62 +6,19 @@ const DAY_EVERY_MS = 1000;
 const STALE_MS = 3000;
 const COMMON_MISHAPS = 2;
 
-const $ = (id) => document.getElementById(id);
-const all = (selector) => [...document.querySelectorAll(selector)];
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-// What each element was last given. Leaving the rest alone keeps a selection, a focus and a screen reader's place.
-const shown = new Map();
 let live = false;
 let heardMs = 0;
 let changes = Promise.resolve();
 let unanswered = 0;
 
-function make(tag, text, properties = {}) {
-  return Object.assign(document.createElement(tag), { textContent: text }, properties);
-}
-
-function update(id, value, draw) {
-  const text = JSON.stringify(value);
-  if (shown.get(id) !== text) {
-    shown.set(id, text);
-    draw($(id));
-  }
-}
-
-const setText = (id, text) => update(id, text, (element) => (element.textContent = text));
-const setMarkup = (id, html) => update(id, html, (element) => (element.innerHTML = html));
-const setList = (id, lines) => update(id, lines, (list) => list.replaceChildren(...lines.map((line) => make("li", line))));
-
-function setPairs(id, pairs) {
-  update(id, pairs, (list) => {
-    list.replaceChildren(
-      ...pairs.map(([name, value]) => {
-        const pair = make("div", "");
-        pair.append(make("dt", name), make("dd", value));
-        return pair;
-      }),
-    );
-  });
-}
-
-function setAlarm(id, text) {
-  setText(id, text);
-  $(id).hidden = !text;
-}
-
-async function get(name) {
-  const response = await fetch(`/api/${name}`, { signal: AbortSignal.timeout(STALE_MS) });
-  if (!response.ok) throw new Error(response.statusText);
-  return response.json();
-}
+const get = (name) => call(name, STALE_MS);
 
 async function post(name, body) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   try {
-    const response = await fetch(`/api/${name}`, { ...options, signal: AbortSignal.timeout(5 * STALE_MS) });
-    setAlarm("refused", (await response.json()).error ?? "");
-  } catch {
-    setAlarm("refused", "There was no answer, so that may or may not have been done.");
+    await call(name, 5 * STALE_MS, body);
+    setAlarm("refused", "");
+  } catch (error) {
+    setAlarm("refused", error instanceof Silence ? "There was no answer, so that may or may not have been done." : explain(error));
   }
 }
 
@@ -204,7 +161,7 @@ function listen() {
   $("natural").onclick = () => changeWorld({ wind: null });
   $("pause").onclick = () => changeWorld({ paused: toggle($("pause")) });
   onSubmit("restart", ([input]) => changeWorld({ date: input.value }));
-  $("wiring").ontoggle = () => $("wiring").open && showWiring().catch(() => setText("unfit", "The server does not answer."));
+  $("wiring").ontoggle = () => $("wiring").open && showWiring().catch((error) => setText("unfit", explain(error)));
   // A tab that has been asleep must not wake to old values.
   document.onvisibilitychange = () => live && Date.now() - heardMs > STALE_MS && lose("Catching up.");
 }
@@ -213,8 +170,8 @@ async function followNow() {
   for (;;) {
     try {
       show(await get("now"));
-    } catch {
-      lose("The server does not answer: is sunslew ui still running?");
+    } catch (error) {
+      lose(explain(error));
     }
     await sleep(live ? NOW_EVERY_MS : 5 * NOW_EVERY_MS);
   }
@@ -222,7 +179,7 @@ async function followNow() {
 
 async function followDay() {
   for (;;) {
-    const day = live && (await get("day").catch(() => ({ charts: "", figures: [] })));
+    const day = live && (await get("day").catch((error) => ({ charts: "", figures: [["No charts", explain(error)]] })));
     if (day && live) {
       setMarkup("charts", day.charts);
       setPairs("figures", day.figures);

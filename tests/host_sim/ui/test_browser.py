@@ -3,40 +3,16 @@
 import csv
 import json
 import math
-import os
 import re
 import shutil
 import signal
 import time
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.standins.page import ask, page_of, started
 from tests.support import ROOT, eventually
-
-CHROMIUM = os.environ.get("SUNSLEW_CHROMIUM") or next(
-    filter(None, map(shutil.which, ("chromium", "google-chrome"))), None
-)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no chromium is on the PATH or named in SUNSLEW_CHROMIUM")
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    with browser.new_context() as context:
-        page, errors, hosts = context.new_page(), [], set()
-        page.on("pageerror", errors.append)
-        page.on("request", lambda request: hosts.add(request.url.split("/")[2].split(":")[0]))
-        yield page
-        assert (errors, hosts) == ([], {"127.0.0.1"})
 
 
 def drawn_deg(page):
@@ -166,3 +142,12 @@ def test_another_origins_page_can_neither_order_nor_read(page):
         }"""
         assert page.evaluate(send, url) == ["rejected"] * 3 and set(statuses) <= {403}
         assert ask(url + "api/now")[1]["state"] == "tracking"
+
+
+def test_a_page_that_fails_to_draw_shows_the_error_and_does_not_blame_the_server(page):
+    with page_of() as url:
+        page.route("**/api/now", lambda route: route.fulfill(json={"name": "odd"}))
+        page.goto(url)
+        expect(page.locator("#lost")).to_contain_text("The page could not be drawn: TypeError")
+        page.route("**/api/now", lambda route: route.fulfill(status=500, json={"error": "KeyError: 'pivot'"}))
+        expect(page.locator("#lost")).to_contain_text("KeyError: 'pivot'")
