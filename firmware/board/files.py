@@ -32,6 +32,13 @@ class FlashFiles:
             for piece in pieces:
                 file.write(piece)
 
+    @on_demand
+    def append(self, name: str, data: bytes) -> None:
+        self.before_write()
+        with open(name, "ab") as file:
+            file.write(data)
+
+    @on_demand
     def remove(self, name: str) -> None:
         if name in os.listdir():
             os.remove(name)

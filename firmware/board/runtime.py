@@ -203,7 +203,7 @@ class Runtime:
         self.controller.paused = True
         self._step()
         if self.controller.still:
-            self.controller.memory.flush(0, everything=True)
+            self.controller.store_everything()
 
     def _resume(self) -> None:
         self._bench = None

@@ -97,7 +97,7 @@ def run(files: FlashFiles, starts: Starts) -> None:
             _prove(files, starts, runtime)
             while not runtime.wants_restart:
                 runtime.poll()
-            runtime.controller.memory.flush(0, everything=True)
+            runtime.controller.store_everything()
             starts.save("memory")
         finally:
             # Ctrl-C is not an Exception, and after either the PWM would run on.

@@ -22,6 +22,8 @@ def operate(controller: "Controller", name: str, arguments: list) -> "Any":
         return borrow("firmware.console.inputs").inputs(controller, *arguments)
     if name == "console" and isinstance(arguments[0], str):
         return execute(controller, arguments[0])
+    if name == "history":
+        return controller.history.page(*arguments)
     if name == "log":
         events = controller.memory.events[arguments[0] : arguments[0] + _PAGE]
         return [{"time": time_text(day, second), "event": text} for day, second, text in events]

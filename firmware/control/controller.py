@@ -15,6 +15,7 @@ from firmware.control import states
 from firmware.control.aiming import Aiming
 from firmware.control.buttons import Buttons
 from firmware.control.hazards import Hazards
+from firmware.control.history import History
 from firmware.control.narrowing import with_frames, within_range
 from firmware.control.orders import Orders
 from firmware.control.planner import Planner
@@ -76,6 +77,7 @@ class Controller:
         self.orders = Orders(memory, self.axes)
         self.hazards = Hazards(settings, memory.orders, self.orders)
         self.planner = Planner(settings, aiming, self.axes)
+        self.history = History(files, self.axes, self.hazards.wind)
         self.buttons = Buttons(settings, self.orders, self.axes)
         self.calibration: Calibration | None = None
         self.seasons: Seasons | None = None
@@ -231,6 +233,8 @@ class Controller:
     def _decide(self, conditions: int) -> int:
         """With every motor still: review, plan, store, and start the next moves."""
         now_s, clock = self.now_s, self.clock
+        battery = self.hazards.battery
+        self.history.note(now_s, self.mode & states.STOWS, self.faults, battery.mv * battery.plausible)
         news = False
         for axis in self.axes:
             news = axis.review(now_s, conditions & states.CALIBRATING != 0) or news
@@ -248,6 +252,8 @@ class Controller:
         self.memory.flush(now_s)
         if news or not self.still:
             self.save_position()
+        if self.still and self.history.is_due(self.planner.today, now_s):
+            self.history.store(self.planner.today, now_s)
         return self._idle_ms() if self.still else 0
 
     def _plan(self, conditions: int) -> None:
@@ -344,6 +350,11 @@ class Controller:
 
     def save_position(self) -> None:
         self.memory.save_position({axis.name: axis.record() for axis in self.axes})
+
+    def store_everything(self) -> None:
+        """At rest, before a restart."""
+        self.memory.flush(0, everything=True)
+        self.history.store(self.planner.today, self.now_s)
 
     def set_time(self, day: int, second: int) -> None:
         if self.clock.set(day, second):

@@ -50,7 +50,9 @@ class Planner:
         # Three places an axis: the ideal angle, and the window's lower and upper edge.
         self._start = [0.0] * (3 * len(axes))
         self._end = [0.0] * (3 * len(axes))
-        self._start_s = self._today = 0
+        self._start_s = 0
+        # The solar day of the last plan, or 0.
+        self.today = 0
         # When each axis last stepped, or was near the middle of its window.
         self._fresh_s = [0] * len(axes)
         self._ahead_s = round(240 * settings["site"]["longitude"])
@@ -95,9 +97,9 @@ class Planner:
                 self._start[index : index + 3] = self._end[index : index + 3]
 
     def _count_days(self, today: int) -> None:
-        for axis in self._axes if today != self._today else ():
+        for axis in self._axes if today != self.today else ():
             axis.begin_day()
-        self._today = today
+        self.today = today
 
     def _plan(self, day: int, second: int, windows: list[float]) -> int:
         aiming = self._aiming

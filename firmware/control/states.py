@@ -49,6 +49,8 @@ WIND_STOW = const(1 << 3)
 HAIL_STOW = const(1 << 4)
 FLOOD_STOW = const(1 << 5)
 BATTERY_STOW = const(1 << 6)
+SNOW_STOW = const(1 << 7)
+CLEANING_STOW = const(1 << 8)
 CALIBRATING = const(1 << 9)
 FAULT = const(1 << 10)
 HOMING = const(1 << 11)
@@ -58,6 +60,9 @@ CLOCK_STOW = const(1 << 14)
 NIGHT = const(1 << 15)
 DAWN = const(1 << 16)
 TRACKING = const(1 << 17)
+SAFETY_STOWS = const(WIND_STOW | HAIL_STOW | FLOOD_STOW | BATTERY_STOW)
+# Those, and the others that someone orders.
+STOWS = const(SAFETY_STOWS | SNOW_STOW | CLEANING_STOW | MANUAL_STOW)
 
 ROWS = {1 << index: row for index, row in enumerate(TABLE)}
 

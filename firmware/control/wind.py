@@ -78,7 +78,7 @@ class Wind:
         self._feed_waiting = False
         self._fed_until_s = 0
         self._expects_feed: bool = self._source == "fed" or (silent_s > 0 and self._source == "none")
-        self.cm_s = self._measured_cm_s = self._updated_s = NO_READING
+        self.cm_s = self._measured_cm_s = self._updated_s = self._peak_cm_s = NO_READING
 
     def forget_feed(self) -> None:
         """Only one that was never configured. Forgetting a station would put off the stow for its silence."""
@@ -112,6 +112,8 @@ class Wind:
             unheard = self._expects_feed and self._fed_cm_s < 0
         # A fed value can raise the wind, but never lower it.
         cm_s = self.cm_s = measured_cm_s if measured_cm_s > self._fed_cm_s else self._fed_cm_s
+        if cm_s > self._peak_cm_s:
+            self._peak_cm_s = cm_s
         cm_s = self._stow_cm_s if acts else cm_s
         if self.gale.active:
             self._hold_stow(unheard or cm_s >= self._release_cm_s, self._has_cups and measured_cm_s <= 0, now_s)
@@ -152,6 +154,11 @@ class Wind:
             self._fed_cm_s = NO_READING
             # It has been silent for the whole of the allowed time already.
             self.dead.active = self.dead.active or self._expects_feed
+
+    def take_peak_cm_s(self) -> int:
+        """The strongest gust since it was last asked."""
+        peak_cm_s, self._peak_cm_s = self._peak_cm_s, self.cm_s
+        return peak_cm_s
 
     def rising(self) -> bool:
         """Whether the next gust might be the one that starts a stow."""

@@ -52,6 +52,7 @@ class Axis:
         self.fault = self.warnings = 0
         # Since solar midnight, or since start-up.
         self.starts = self._now_s = 0
+        self._work = [0] * 4
         self.urgency = TRACKING
         self.outcome = Outcome(why.ARRIVED, 0, 0, 0, 0, 0, 0)
 
@@ -117,6 +118,13 @@ class Axis:
 
     def begin_day(self) -> None:
         self.starts = 0
+
+    @on_demand
+    def take_work(self) -> list[int]:
+        """Since it was last asked: starts, milliseconds, hundredths of a degree as sensed, and milliampere-seconds."""
+        (starts, ran_ms, counts, charge), self._work = self._work, [0] * 4
+        travel = 0 if self.scale.timed else round(100 * counts / self.scale.per_deg)
+        return [starts, ran_ms, travel, round(1.024 * charge) * self.motor.senses_load]
 
     def settled_angle(self) -> float:
         """The last goal, where the axis came as near to it as it can; else the angle."""
@@ -214,7 +222,11 @@ class Axis:
             self.health.succeed(0)
 
     def _review_move(self, target: int, outcome: "Outcome") -> None:
-        estimator, reason = self.estimator, outcome.why
+        estimator, reason, work = self.estimator, outcome.why, self._work
+        work[0] += outcome.ran_ms > 0
+        work[1] += outcome.ran_ms
+        work[2] += abs(outcome.sensed)
+        work[3] += outcome.charge
         estimator.settle(target)
         if reason == why.AT_END:
             if estimator.sensor.valid and self.drive["limits"] == "builtin" and not self.health.fault:

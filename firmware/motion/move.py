@@ -40,7 +40,9 @@ class Move:
 class Outcome:
     """`at` is where the power was cut. `sensed` is how far the sensor went, and `reckoned` the model, unsigned."""
 
-    def __init__(self, why: int, way: int, at: int, sensed: int, reckoned: int, ran_ms: int, peak_ma: int) -> None:
+    def __init__(
+        self, why: int, way: int, at: int, sensed: int, reckoned: int, ran_ms: int, peak_ma: int, charge: int = 0
+    ) -> None:
         self.why = why
         self.way = way
         self.at = at
@@ -48,3 +50,5 @@ class Outcome:
         self.reckoned = reckoned
         self.ran_ms = ran_ms
         self.peak_ma = peak_ma
+        # In milliamperes for 1,024 ms.
+        self.charge = charge

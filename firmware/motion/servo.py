@@ -67,7 +67,7 @@ class Servo:
         # The sensor's mean lags, so it proves a movement only since the moment whose estimate it has now passed.
         self._mark, self._marked_ms, self._seen_ms = estimator.sensor.count + estimator.sensor.lag, 0, 0
         self._ran_ms = self._stuck_ms = self._held_ms = self._over_ms = 0
-        self._boost = self._reckoned = self._peak_ma = 0
+        self._boost = self._reckoned = self._peak_ma = self._charge = 0
 
     def stop(self, reason: int = why.BROKEN_OFF) -> None:
         """Ramp down."""
@@ -136,6 +136,7 @@ class Servo:
         current_ma = motor.current_ma
         self._heat.run(elapsed_ms)
         self._ran_ms += elapsed_ms
+        self._charge += current_ma * elapsed_ms >> 10
         if current_ma > self._peak_ma:
             self._peak_ma = current_ma
         # Timed from the first high reading, which may be a single spike.
@@ -248,4 +249,6 @@ class Servo:
             self._learn_coast((3 * self._coast_16ths + 16 * min(coasted, self._rate >> 4)) // 4)
         self.move = None
         sensed = estimator.sensor.count - self._from
-        return Outcome(self._why, self._direction, self._at, sensed, self._reckoned, self._ran_ms, self._peak_ma)
+        return Outcome(
+            self._why, self._direction, self._at, sensed, self._reckoned, self._ran_ms, self._peak_ma, self._charge
+        )

@@ -26,9 +26,8 @@ def state_payload(controller: "Controller") -> str:
     stows = [
         name[:-5] for name in states.NAMES if name[-5:] == "_stow" and controller.orders.standing & states.bit(name)
     ]
-    safety = states.WIND_STOW | states.HAIL_STOW | states.FLOOD_STOW | states.BATTERY_STOW
     # A lock is no problem until it keeps the panel from a safety stow.
-    held_back = controller.conditions & safety and not controller.mode & safety
+    held_back = controller.conditions & states.SAFETY_STOWS and not controller.mode & states.SAFETY_STOWS
     state = readings(controller)
     state.update(
         {

@@ -3,13 +3,14 @@
 import contextlib
 import sys
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from firmware.control.orders import STOW_REASONS
 from host_sim.cli.options import Json, Port
-from host_sim.cli.output import print_json, print_pairs, print_table
+from host_sim.cli.output import print_json, print_pairs, print_table, warn
 from host_sim.errors import InputError, SunslewError, suggest
 from host_sim.operation import describe
 from host_sim.operation.tracker import open_tracker
@@ -174,6 +175,30 @@ def log(port: Port = None, json: Json = False) -> None:
         print_pairs([(event["time"] or "clock not set", event["event"]) for event in events])
 
 
+def history(
+    port: Port = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Save it, in place of the table.")] = None,
+    json: Json = False,
+) -> None:
+    """Show each day's motor starts and running time, stows, wind, battery, restarts and faults."""
+    from host_sim.operation import history as days_of
+
+    with open_tracker(port) as tracker:
+        days = days_of.history(tracker)
+    for sentence in days_of.wear(days):
+        warn(sentence)
+    cells = [[" ".join(value) if key == "faults" else value for key, value in day.items()] for day in days]
+    if out:
+        from host_sim.files.csvfile import write_csv
+
+        write_csv(out, days_of.KEYS, cells)
+        warn(f"Wrote {len(days)} days to {out}.")
+    if json:
+        print_json(days)
+    elif not out:
+        print_table(*describe.history_table(days))
+
+
 def watch(
     port: Port = None,
     every_s: Annotated[float, typer.Option(metavar="S", min=0.05, help="Time between looks.")] = 1,
@@ -203,5 +228,5 @@ def _watch(tracker: "Tracker", every_s: float, count: int, seen: list[dict[str, 
 
 COMMANDS = {
     function.__name__.replace("_", "-"): function
-    for function in (status, watch, log, stow, resume, move, lock, unlock, adjust, albedo, set_time, clear)
+    for function in (status, watch, log, history, stow, resume, move, lock, unlock, adjust, albedo, set_time, clear)
 }

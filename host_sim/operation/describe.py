@@ -62,3 +62,28 @@ def bus_row(status: dict[str, Any]) -> tuple[object, ...]:
 
 def status_line(status: dict[str, Any]) -> str:
     return " | ".join(f"{name} {text}" for name, text in status_rows(status))
+
+
+_HISTORY_HEADINGS = {
+    "date": "Date",
+    "motor_starts": "Starts",
+    "motor_on_s": "Motor, s",
+    "s_per_deg": "s/°",
+    "mean_current_a": "A",
+    "tilt_s_per_deg": "Tilt s/°",
+    "tilt_mean_current_a": "Tilt A",
+    "stowed_s": "Stowed, s",
+    "max_wind_m_s": "Gust, m/s",
+    "min_battery_v": "Least V",
+    "restarts": "Restarts",
+    "faults": "Faults",
+}
+
+
+def history_table(days: list[dict[str, Any]]) -> tuple[list[str], list[list[object]]]:
+    """Without the columns that this tracker has no sensor for."""
+    keys = [key for key in _HISTORY_HEADINGS if not days or any(day[key] is not None for day in days)]
+    cells = [day | {"faults": ", ".join(day["faults"])} for day in days]
+    return [_HISTORY_HEADINGS[key] for key in keys], [
+        ["–" if day[key] is None else day[key] for key in keys] for day in cells
+    ]

@@ -35,6 +35,9 @@ class Tracker:
             events += page
         return events
 
+    def history_page(self, number: int) -> str:
+        return self._connection.call("history", number)
+
     def command(self, line: str) -> str:
         """Type a console line, inside a frame so that noise cannot change it. Returns what follows the `ok`."""
         last = self._connection.call("console", line).splitlines()[-1]

@@ -91,7 +91,7 @@ class ServedTracker:
             return {arguments[0]: self._settings.get(arguments[0])}
         if name == "inputs":
             return self._target.call(name) | {"pins": usual_pins(self._settings)}
-        if name in ("status", "log"):
+        if name in ("status", "log", "history"):
             return self._target.call(name, *arguments)
         if name != "leave":
             raise ValueError("a simulated controller cannot do that")

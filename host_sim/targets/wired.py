@@ -73,7 +73,7 @@ class WiredTarget(Target):
             return self._power_on()
         if operation == "command":
             return [self._ask("console", *arguments), None]
-        if operation in ("status", "inputs", "log", "heap"):
+        if operation in ("status", "inputs", "log", "history", "heap"):
             return self._ask(operation, *arguments)
         lacks = "tear a write" if operation == "tear" else f"give `{operation}`"
         raise InputError(f"{self.name} meets the board only at its pins, so it cannot {lacks}; use pico-emulator.")
