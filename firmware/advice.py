@@ -23,7 +23,7 @@ _SENTENCES = (
     "The motor is crossed, as it ran to the wrong switch: swap its wires or calibrate, then clear.",
     "The light and the computed sun disagree: check the site, the longitude's sign and the clock.",
     "This chip's analogue inputs have no calibration, and may be 10% out: check them with a meter.",
-    "The last update failed, so the old firmware and settings run: read the log, and flash again.",
+    "The last update failed, so the old firmware and settings run: read the log, and send it again.",
 )
 
 

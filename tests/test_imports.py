@@ -57,7 +57,7 @@ FIRMWARE_LAYERS = (
     ("drivers", "motion"),
     ("control",),
     ("console", "net"),
-    ("modbus", "mqtt"),
+    ("modbus", "mqtt", "remote"),
     ("bench",),
     ("board",),
 )

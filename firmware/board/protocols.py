@@ -18,10 +18,10 @@ _LONGEST_PIECE_MS = 40
 
 
 class Protocols:
-    """`streams` gains those whose bytes should end the loop's sleep."""
+    """`streams` gains those whose bytes should end the loop's sleep. `server` does the console's lines."""
 
     @on_demand
-    def __init__(self, settings: dict, controller: "Controller", files: "Any", streams: list) -> None:
+    def __init__(self, settings: dict, controller: "Controller", server: "Any", streams: list) -> None:
         self._controller = controller
         # Each has `poll(now_ms)`, which never waits, and returns True if there may be more to do at once.
         self._tasks: list[Any] = []
@@ -35,11 +35,16 @@ class Protocols:
             self._tasks.append(load("firmware.modbus.server").Server(modbus["baud"], device, line))
             streams.append(line.stream)
             # Otherwise the transmitter would hold the bus for as long as the write takes.
-            files.before_write = line.finish
+            controller.memory.files.before_write = line.finish  # type: ignore[attr-defined]
         if "wifi" in settings:
-            self._tasks.append(load("firmware.board.wifi").Wifi(settings, controller, device))
+            wifi = load("firmware.board.wifi").Wifi(settings, controller, device)
+            self._tasks.append(wifi)
             # A join is begun only at rest, and the first move may take minutes.
-            self._tasks[-1].poll(ticks_ms())
+            wifi.poll(ticks_ms())
+            if "remote" in settings:
+                # Not among the radio's own tasks, under which a console's line would overflow the stack.
+                remote = load("firmware.remote.server").RemoteServer
+                self._tasks.append(remote(settings.pop("remote")["port"], controller, wifi.network, server))
 
     def poll(self, spare_ms: int) -> bool:
         """`spare_ms` is how long the servo can wait."""

@@ -20,11 +20,14 @@ _MOST_BYTES = const(160000)
 
 def start(files: "Files") -> object:
     """Returns something that must be kept."""
-    radio = load("network")
+    radio, settings = load("network"), Record(files, "config").load()
+    if "remote" in settings:
+        # Both ports answer mDNS for this name, if they have it before the radio starts.
+        radio.hostname(settings["remote"]["name"])
     radio.WLAN(radio.STA_IF).active(True)
     if sys.platform != "esp32":
         return None
-    tls = Record(files, "config").load().get("mqtt", {}).get("tls", False)
+    tls, settings = settings.get("mqtt", {}).get("tls", False), None
     return _grow_heap(_SYSTEM_BYTES + _TLS_BYTES * tls)
 
 

@@ -4,7 +4,7 @@ import gc
 import sys
 from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
-from machine import WDT, Timer
+from machine import WDT, Timer, reset
 
 from firmware import faults
 from firmware.board.hardware import Hardware
@@ -55,11 +55,12 @@ class Runtime:
         self._readings = blank_readings(len(controller.axes))
         self._terminal = load("firmware.board.terminal").Terminal(self)
         self._bench: Bench | None = None
+        self._updater: Any = None
         give_back()
         streams = [sys.stdin]
         self._protocols = None
         if "modbus" in settings or "wifi" in settings:
-            self._protocols = load("firmware.board.protocols").Protocols(settings, controller, files, streams)
+            self._protocols = load("firmware.board.protocols").Protocols(settings, controller, self, streams)
         self._sleep = Sleep(self.hardware.switches, streams)
         self._longest_sleep_ms = _LONGEST_WAIT_MS if "wifi" in settings else _LONGEST_SLEEP_MS
         self._slept = self.wants_restart = False
@@ -142,6 +143,8 @@ class Runtime:
         if not wait_ms or (controller.still and controller.now_s >= self._collect_s):
             self._collect_s = controller.now_s + _COLLECT_EVERY_S
             self._collect()
+        if self._updater and self._updater.is_over():
+            self._updater = None
         self.wants_restart = controller.still and wait_ms > 0 and self._has_starved_the_radio()
 
     def _has_starved_the_radio(self) -> bool:
@@ -191,6 +194,10 @@ class Runtime:
         if self._bench:
             give_back()
             return self._bench.operate(name, arguments)
+        if name == "update":
+            pack = self.controller.memory.files.pack  # type: ignore[attr-defined]
+            self._updater = self._updater or borrow("firmware.console.updating").Updater(self.controller, pack, reset)
+            return self._updater.operate(*arguments)
         if name == "heap":
             give_back()
             gc.collect()

@@ -16,6 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.board.runtime import Runtime
     from firmware.bootloader import Pack
+    from firmware.control.controller import Controller
 
 _MOST_CRASHES = const(3)
 # A run this long was healthy: it forgives the crashes before it, and confirms a pack that is on trial.
@@ -92,7 +93,7 @@ def run(files: FlashFiles, starts: Starts) -> None:
     try:
         try:
             runtime = _set_up(files, starts)
-            while not (runtime.controller.now_s > _HEALTHY_S and runtime.controller.still):
+            while not _has_been_tried(runtime.controller):
                 runtime.poll()
             _prove(files, starts, runtime)
             while not runtime.wants_restart:
@@ -120,6 +121,12 @@ def run(files: FlashFiles, starts: Starts) -> None:
         starts.save("crash")
 
 
+def _has_been_tried(controller: "Controller") -> bool:
+    # A pack that fails its trial is followed by a restart, which a gale is no time for.
+    in_a_gale = controller.on_trial and controller.hazards.measures_a_gale()
+    return controller.now_s > _HEALTHY_S and controller.still and not in_a_gale
+
+
 @on_demand
 def _set_up(files: FlashFiles, starts: Starts) -> "Runtime":
     cause = starts.cause + (": " + starts.error if starts.error and starts.cause in ("crash", "undone") else "")
@@ -145,6 +152,11 @@ def _set_up(files: FlashFiles, starts: Starts) -> "Runtime":
 
 @on_demand
 def _prove(files: FlashFiles, starts: Starts, runtime: "Runtime") -> None:
+    if runtime.controller.on_trial and "unreached" in os.listdir():
+        runtime.controller.store_everything()
+        starts.error = "the network did not reach it"
+        starts.save("")
+        files.pack.give_up()
     if starts.crashes:
         starts.crashes = 0
         starts.save("")

@@ -24,7 +24,7 @@ class Wifi(Task):
         radio = load("network")
         self._station = radio.WLAN(radio.STA_IF)
         self._joining_ms = -1
-        network = Network(self.name_server)
+        network = self.network = Network(self.name_server)
         self._tasks: list[Task] = []
         if self._wifi["ntp"]:
             self._tasks.append(load("firmware.net.ntp").Ntp(self._wifi["ntp_host"], controller, network))

@@ -1,7 +1,7 @@
 """The text console. A command is a line; the last line of its reply starts with `ok` or `error:`.
 
-It is reached by a cable at the tracker, so unlike Modbus and MQTT it may lock the motors out. Short of that, nothing
-typed here overrides a wind stow either.
+It is reached by a cable or with the owner's key, so unlike Modbus and MQTT it may lock the motors out. Short of that,
+nothing typed here overrides a wind stow either.
 """
 
 import json

@@ -341,7 +341,7 @@ class Controller:
 
     def commit(self) -> bool:
         """Store the orders now. A write can take a while, so a motor that they forbid is switched off first."""
-        if self.orders.conditions & (states.EMERGENCY_STOP | states.LOCKED_OUT):
+        if self.orders.conditions & states.HOLDS:
             for axis in self.axes:
                 axis.servo.cut()
             if self.switch_off:

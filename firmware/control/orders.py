@@ -10,12 +10,11 @@ if TYPE_CHECKING:
 
 STOW_REASONS = ("manual", "hail", "flood", "snow", "cleaning")
 _DAY_S = 86400
-_HOLDS = states.EMERGENCY_STOP | states.LOCKED_OUT
 _RESUMABLE = states.MANUAL + sum([states.bit(reason + "_stow") for reason in STOW_REASONS])
 
 
 class Orders:
-    """Methods raise ValueError with a sentence for the sender. `hold` and `release` are never for remote use."""
+    """Methods raise ValueError with a sentence for the sender. `hold` and `release` are not for Modbus or MQTT."""
 
     @on_demand
     def __init__(self, memory: "Memory", axes: "list[Axis]") -> None:
@@ -91,10 +90,11 @@ class Orders:
         self._change(states.MANUAL, 0)
 
     def hold(self, state: int) -> None:
-        """Lock the motors out, or latch an emergency stop."""
+        """Lock the motors out, or latch an emergency stop. It is the tracker's own until the network claims it."""
+        self.keep("held_from_afar", False, False)
         self._change(0, state)
 
-    def release(self, holds: int = _HOLDS) -> None:
+    def release(self, holds: int = states.HOLDS) -> None:
         self._change(holds, 0)
 
 

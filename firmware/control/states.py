@@ -60,6 +60,7 @@ CLOCK_STOW = const(1 << 14)
 NIGHT = const(1 << 15)
 DAWN = const(1 << 16)
 TRACKING = const(1 << 17)
+HOLDS = const(EMERGENCY_STOP | LOCKED_OUT)
 SAFETY_STOWS = const(WIND_STOW | HAIL_STOW | FLOOD_STOW | BATTERY_STOW)
 # Those, and the others that someone orders.
 STOWS = const(SAFETY_STOWS | SNOW_STOW | CLEANING_STOW | MANUAL_STOW)

@@ -1,7 +1,7 @@
 """Networking that never waits. The stock `umqtt`, `ntptime` and name look-up all block, so none of them is used.
 
 Everything but `sockets` works through a network object with `stream(address, port, mqtt)`, `datagram(address, port)`,
-`listen(port)` and `name_server()`, so that the same code runs on a board and in `sunslew serve`.
+`listen(port)`, `name_server()` and `aes(key, blocks)`, so that the same code runs on a board and in `sunslew serve`.
 """
 
 TYPE_CHECKING = False
@@ -24,3 +24,4 @@ if TYPE_CHECKING:
         def stream(self, address: str, port: int, mqtt: dict) -> Channel: ...
         def datagram(self, address: str, port: int) -> Channel: ...
         def name_server(self) -> tuple[str, int]: ...
+        def aes(self, key: bytes, blocks: bytes) -> bytes: ...

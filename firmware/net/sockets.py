@@ -177,6 +177,10 @@ class Network:
             self.room.clear()
             gc.collect()
 
+    def aes(self, key: bytes, blocks: bytes) -> bytes:
+        # Mode 1 takes each block by itself. The ports are built with no counter mode.
+        return load("cryptolib").aes(key, 1).encrypt(blocks)
+
     def listen(self, port: int) -> Listener:
         return Listener(self._own_address, port)
 

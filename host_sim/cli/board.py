@@ -16,6 +16,8 @@ from host_sim.errors import SunslewError
 if TYPE_CHECKING:
     from host_sim.serving.farm import Farm
 
+_OTHER_PORTS = {"remote_url": "Console on ", "modbus_port": "Modbus on ", "modbus_tcp_port": "Modbus TCP on 127.0.0.1:"}
+
 
 def flash(
     config: Config,
@@ -137,7 +139,7 @@ def serve(
             print_json(farm.ports)
         else:
             print(f"Console on {farm.ports['port']}")
-            for key, start in (("modbus_port", "Modbus on "), ("modbus_tcp_port", "Modbus TCP on 127.0.0.1:")):
+            for key, start in _OTHER_PORTS.items():
                 if key in farm.ports:
                     print(f"{start}{farm.ports[key]}")
             print(f"Try, in another terminal: sunslew status --port {farm.ports['port']}", flush=True)

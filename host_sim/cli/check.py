@@ -9,9 +9,11 @@ from typing import Annotated
 import typer
 
 from host_sim.cli.keyboard import AtTheKeyboard
-from host_sim.cli.options import Json, Port
+from host_sim.cli.options import Json, KeyFile, Port
 from host_sim.cli.output import print_json, print_pairs, warn
 from host_sim.errors import SunslewError
+from host_sim.line.ports import find_port
+from host_sim.operation.calibrate import ask_for_eyes
 from host_sim.operation.check import POLL_S, Sample, live_line, run_checks
 from host_sim.operation.tracker import Tracker, open_tracker
 
@@ -21,13 +23,15 @@ _WATCH_S = 3.0
 
 def check(
     port: Port = None,
+    key: KeyFile = None,
     yes: Annotated[bool, typer.Option("--yes", help="Move the motor without asking, and ask nothing else.")] = False,
     json: Json = False,
 ) -> None:
     """Test a flashed board's wiring: show each input, and creep the motor a little each way."""
     person = None if yes else AtTheKeyboard("check")
-    with open_tracker(port) as tracker:
+    with open_tracker(port, key) as tracker:
         status = tracker.status()
+        ask_for_eyes(find_port(port), person, warn)
         if status["state"] == "halted":
             raise SunslewError(status["faults"][0]["advice"])
         samples = _watch(tracker, until_enter=person is not None and sys.stdin.isatty())

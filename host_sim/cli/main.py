@@ -12,7 +12,7 @@ from firmware import VERSION
 from host_sim.errors import SunslewError
 
 # Each module lists its functions in COMMANDS, by command name.
-_MODULES = ("ui", "simulate", "studies", "board", "check", "calibrate", "operate")
+_MODULES = ("ui", "simulate", "studies", "board", "update", "check", "calibrate", "operate")
 
 app = typer.Typer(
     help="An open solar-tracker controller: simulate it, flash it, test it and operate it.",

@@ -23,7 +23,11 @@ Target = Annotated[
     ),
 ]
 Port = Annotated[
-    str | None, typer.Option(help="Serial port or pyserial URL; without it, the one board that is attached.")
+    str | None,
+    typer.Option(help="A serial port, a pyserial URL or sunslew://HOST; without it, the one board that is attached."),
+]
+KeyFile = Annotated[
+    Path | None, typer.Option("--key", metavar="FILE", help="The key for sunslew://; else SUNSLEW_KEY, or sunslew.key.")
 ]
 ScenarioFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A TOML file of events, and of how the tracker was really built.")

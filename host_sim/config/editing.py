@@ -14,7 +14,7 @@ from host_sim.config.units import spellings
 from host_sim.files.tomlfile import lower_keys
 
 # What a preset says nothing of, or knows no better than the file.
-OWNERS_TABLES = ("site", "terrain", "array", "modbus", "wifi", "mqtt", "pins")
+OWNERS_TABLES = ("site", "terrain", "array", "modbus", "wifi", "remote", "mqtt", "pins")
 
 
 class Text:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
+from host_sim.config.network import PATHS
 from host_sim.config.schema import TABLES
 from host_sim.config.spelling import given_name, in_owners_units, nearest_key
 from host_sim.config.units import spellings
@@ -31,8 +32,9 @@ def load_settings(path: str | Path) -> Settings:
 def load_with_warnings(path: str | Path) -> tuple[Settings, list[str]]:
     given = read_toml(Path(path))
     settings = validate(given, source=str(path))
-    if ca_file := settings.get("mqtt", {}).get("ca_file"):
-        settings["mqtt"]["ca_file"] = str(Path(path).parent / ca_file)
+    for table, key in PATHS:
+        if name := settings.get(table, {}).get(key):
+            settings[table][key] = str(Path(path).parent / name)
     return settings, warnings(given, settings)
 
 

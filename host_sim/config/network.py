@@ -4,8 +4,12 @@ import re
 
 from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table, choice, flag
 from host_sim.errors import InputError
+from host_sim.line.keys import KEY_FILE, PORT
 
 _LAST_ADDRESS, _LONGEST_ID = 247, 32
+
+# The keys that name a file, relative to the configuration.
+PATHS = (("mqtt", "ca_file"), ("remote", "key_file"))
 
 
 def _check_modbus(settings: Settings, name: str) -> None:
@@ -18,15 +22,16 @@ def has_rs485(settings: Settings) -> bool:
 
 
 def own_names(settings: Settings, index: int, count: int) -> Settings:
-    """The keys that tell one of `count` like trackers from the rest: its Modbus address, and its MQTT id."""
+    """The keys that tell one of `count` like trackers from the rest: its Modbus address, MQTT id and name."""
     own: Settings = {}
     if "modbus" in settings:
         first = settings["modbus"]["address"]
         if first + count - 1 > _LAST_ADDRESS:
             raise InputError(f"{count} trackers from modbus.address of {first} would take it past {_LAST_ADDRESS}.")
         own["modbus"] = {"address": first + index}
-    if "mqtt" in settings and count > 1:
-        own["mqtt"] = {"id": f"{settings['mqtt']['id'][: _LONGEST_ID - 1 - len(str(count))]}-{index + 1}"}
+    for table, key in (("mqtt", "id"), ("remote", "name")):
+        if table in settings and count > 1:
+            own[table] = {key: f"{settings[table][key][: _LONGEST_ID - 1 - len(str(count))]}-{index + 1}"}
     return own
 
 
@@ -69,7 +74,7 @@ def _check_wifi(settings: Settings, name: str) -> None:
 
 WIFI = Table(
     "wifi",
-    "Wi-Fi, for MQTT, Modbus TCP and NTP. Without this table the radio is off.",
+    "Wi-Fi, for remote use, MQTT, Modbus TCP and NTP. Without this table the radio is off.",
     (
         Key("ssid", REQUIRED, "The network's name", kind=str),
         Key("password", None, "Its password", kind=str, secret=True),
@@ -78,6 +83,24 @@ WIFI = Table(
     ),
     optional=True,
     check=_check_wifi,
+)
+
+
+def _check_remote(settings: Settings, name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9-]{0,30}[A-Za-z0-9])?", settings[name]["name"]):
+        raise InputError("remote.name may have only letters, digits and -, 32 at most, with no .local.")
+
+
+REMOTE = Table(
+    "remote",
+    "The console, updates and history over Wi-Fi, for the holder of a key. Without this table nothing listens.",
+    (
+        Key("key_file", KEY_FILE, "The key, relative to this file; `flash` and `serve` make it", kind=str),
+        Key("port", PORT, "For `serve`, 0 is any port", 0, 65535, kind=int),
+        Key("name", "sunslew", "The board answers to NAME.local; each needs its own", kind=str),
+    ),
+    optional=True,
+    check=_check_remote,
 )
 
 

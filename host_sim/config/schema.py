@@ -16,6 +16,7 @@ TABLES: tuple[Table, ...] = (
     operation.STOW,
     network.MODBUS,
     network.WIFI,
+    network.REMOTE,
     network.MQTT,
     pins.PINS,
 )

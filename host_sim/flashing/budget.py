@@ -14,6 +14,7 @@ _ABSOLUTE_SENSOR = 2900
 # With the code that it adds to each plan.
 _ARRAY = 2500
 _MQTT = 7500
+_REMOTE = 2500
 _MODBUS = 8500
 _MODBUS_TCP = 3200
 _MODBUS_RTU = 4400
@@ -27,7 +28,7 @@ def live_bytes(settings: Settings, board: Board) -> int:
     absolute = any(drive["feedback"] in (*INCLINOMETERS, "potentiometer") for drive in drives)
     savings = _savings(settings, board)
     parts = _SECOND_AXIS * (len(drives) > 1) + _ABSOLUTE_SENSOR * absolute + _ARRAY * ("array" in settings)
-    return _WITH_WIFI + parts + savings["[modbus]"] + savings["[mqtt]"]
+    return _WITH_WIFI + parts + savings["[modbus]"] + savings["[mqtt]"] + savings["[remote]"]
 
 
 def _savings(settings: Settings, board: Board) -> dict[str, int]:
@@ -38,6 +39,7 @@ def _savings(settings: Settings, board: Board) -> dict[str, int]:
     return {
         "MQTT's TLS": tls,
         "[modbus]": modbus * ("modbus" in settings),
+        "[remote]": _REMOTE * ("remote" in settings),
         "[mqtt]": (_MQTT + tls) * ("mqtt" in settings),
     }
 

@@ -1,4 +1,4 @@
-"""What goes on a board: a pack of the firmware and the configuration, and the three files that start it."""
+"""What goes on a board: a pack of the firmware and the configuration, and the files beside it that start it."""
 
 import json
 from typing import Any, NamedTuple
@@ -8,12 +8,13 @@ from host_sim.config import Settings
 from host_sim.config.drive import MONITORS_V
 from host_sim.config.mounts import travel_deg
 from host_sim.files.certificates import with_certificate
+from host_sim.flashing.about import about
 from host_sim.flashing.boards import Board
 from host_sim.flashing.budget import check_fit
 from host_sim.flashing.pack import CONFIRMED, packed
 from host_sim.flashing.program import ROOT, bytecode, compiled, firmware_program, text_of
 from host_sim.flashing.slim import slimmed
-from host_sim.flashing.wiring import off_levels, wire
+from host_sim.flashing.wiring import off_levels, usual_pins, wire
 
 _BOOT = """\
 # Written by sunslew flash. First of all, the motor and the bus are off: a soft reset can leave a PWM running.
@@ -56,21 +57,27 @@ def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
         stored["board"]["extra_parts"] = True
     if "mqtt" in settings:
         stored["mqtt"] = with_certificate(settings["mqtt"])
+    if "remote" in settings:
+        stored["remote"] = {key: settings["remote"][key] for key in ("port", "name")}
     return stored
 
 
-def bundle(settings: Settings, board: Board) -> Bundle:
+def bundle(settings: Settings, board: Board, key: bytes | None = None) -> Bundle:
     stored = board_settings(settings, board)
     levels = off_levels(settings, stored["pins"])
     motors = [settings[name]["motor"] for name in travel_deg(settings)]
     starters = {"bootloader.mpy": _bootloader(), "boot.py": _BOOT.format(levels=levels).encode()}
-    contents = compiled() | {
-        "legend": firmware_program().legend.encode(),
-        # So that `flash` can tell whether the pack that it finds was made for the same wires.
-        "wiring": json.dumps([stored["pins"], levels, motors], sort_keys=True).encode(),
-        "config.a": encode(1, stored),
-    }
-    return Bundle(starters | {"main.py": _MAIN.encode()}, contents)
+    firmware = compiled() | {"legend": firmware_program().legend.encode()}
+    # So that `flash` and `update` can tell whether the pack that they find was made for the same wires.
+    wiring = json.dumps([stored["pins"], levels, motors], sort_keys=True).encode()
+    own = {"wiring": wiring, "about": about(settings, board.name, firmware, wiring), "config.a": encode(1, stored)}
+    return Bundle(starters | ({"key": key.hex().encode()} if key else {}) | {"main.py": _MAIN.encode()}, firmware | own)
+
+
+def served_contents(settings: Settings) -> dict[str, bytes]:
+    """A pack for `serve`, whose firmware is the laptop's own."""
+    wiring = json.dumps([[*travel_deg(settings)], usual_pins(settings)], sort_keys=True).encode()
+    return {"wiring": wiring, "about": about(settings, None, {}, wiring), "config.a": encode(1, settings)}
 
 
 def _bootloader() -> bytes:

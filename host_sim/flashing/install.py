@@ -17,12 +17,13 @@ from host_sim.config import Settings
 from host_sim.errors import InputError, SunslewError
 from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
-from host_sim.flashing.bundle import Bundle, bundle, encode
+from host_sim.flashing.bundle import Bundle, board_settings, bundle, encode
 from host_sim.flashing.esp32 import install_image, put_back_records
 from host_sim.flashing.pack import MAINTENANCE
 from host_sim.flashing.repl import NoPromptError, persevering, raw_repl
 from host_sim.flashing.transfer import transfer
 from host_sim.line.connection import STARTING_TRIES, Connection, patience_for
+from host_sim.line.keys import key_in
 from host_sim.line.ports import attached_boards, find_port, follower
 from host_sim.operation.tracker import Tracker
 
@@ -40,7 +41,8 @@ def flash(
     progress: Callable[[float], None] = lambda _: None,
 ) -> dict[str, Any]:
     """Returns the port, MicroPython's version, how many files were copied, and the controller's status."""
-    files = bundle(settings, board)
+    board_settings(settings, board)
+    files = bundle(settings, board, key_in(Path(settings["remote"]["key_file"])) if "remote" in settings else None)
     port = _with_image(image, board, port, drive, patience_s) if image else _find(port, board)
     return install(files, board, port, patience_s or patience_for(port), progress)
 
@@ -133,11 +135,8 @@ def _set_clock_and_verify(port: str, patience_s: float) -> dict[str, Any]:
             raise SunslewError(f"The firmware is installed but did not start. {status['faults'][0]['advice']}")
         tracker.set_time()
         status = tracker.status()
-        if "update_undone" in [fault["name"] for fault in status["faults"]]:
-            why = [entry["event"] for entry in tracker.log() if entry["event"].startswith("start undone")][-1:]
-            raise SunslewError(
-                f"The new firmware did not run, so the board has gone back to what it had ({''.join(why)})."
-            )
+        if undone := tracker.undone_update(status):
+            raise SunslewError(undone)
     if status["version"] != VERSION or status["time"] is None:
         raise SunslewError(
             f"The board on {port} did not take the new firmware or the time; run the same command again."

@@ -29,3 +29,11 @@ def pieces(files: dict[str, bytes]) -> list[bytes]:
 
 def packed(files: dict[str, bytes]) -> bytes:
     return b"".join(pieces(files))
+
+
+def file_in(pack: bytes, name: str) -> tuple[int, int]:
+    """Where it begins, and where it ends."""
+    (count,) = struct.unpack_from("<I", pack)
+    keys = struct.unpack_from(f"<{count}I", pack, 4)
+    start, end = struct.unpack_from("<II", pack, 4 * (1 + count + keys.index(crc32(name.encode()))))
+    return start, end

@@ -11,6 +11,8 @@ from host_sim.flashing.pack import CONFIRMED, ON_TRIAL, UNDONE, pieces
 from host_sim.flashing.repl import LineError, Repl
 
 _PART = "part"
+# Left by an update over the network, whose pack must be reached that way.
+_UNREACHED = "unreached"
 # Where releases before packs kept the firmware and the configuration.
 _LOOSE = ("firmware", "shared_math", "config.a", "config.b")
 # Files are read in small pieces, since a used heap may have no hole that a whole one fits in.
@@ -57,7 +59,7 @@ def transfer(repl: Repl, bundle: Bundle, progress: Callable[[float], None]) -> i
     _write(repl, "pack." + _PART, pieces(bundle.contents), held, progress)
     for name, data in stale.items():
         _replace(repl, name, data)
-    _remove(repl, [name for name in packs if name != CONFIRMED])
+    _remove(repl, [name for name in packs if name != CONFIRMED] + [_UNREACHED] * (_UNREACHED in names))
     # A pack that was made for other wires is no way back.
     way_back = _digest(bundle.contents["wiring"]) in packs.get(CONFIRMED, ())
     repl.run(f"os.rename('pack.{_PART}',{ON_TRIAL[0] if way_back else CONFIRMED!r})")

@@ -43,9 +43,11 @@ def usual_pins(settings: Settings) -> dict[str, int]:
 
 def _check_features(settings: Settings, board: Board) -> None:
     if "wifi" in settings and not board.wifi:
-        raise InputError(f"The {board.name} has no Wi-Fi; remove [wifi] and [mqtt], or use another board.")
-    if "mqtt" in settings and "wifi" not in settings:
-        raise InputError("[mqtt] needs a [wifi] table on a board.")
+        raise InputError(f"The {board.name} has no Wi-Fi; remove [wifi] and what needs it, or use another board.")
+    for table in (table for table in ("mqtt", "remote") if table in settings and "wifi" not in settings):
+        raise InputError(f"[{table}] needs a [wifi] table on a board.")
+    if "remote" in settings and settings["remote"]["port"] in (0, settings.get("modbus", {}).get("tcp_port")):
+        raise InputError("On a board, remote.port must be neither 0 nor modbus.tcp_port; 7378 is usual.")
     tcp_port = settings.get("modbus", {}).get("tcp_port")
     if tcp_port is not None and not (tcp_port and "wifi" in settings):
         raise InputError("On a board, modbus.tcp_port needs a [wifi] table and a port other than 0, such as 502.")

@@ -31,6 +31,8 @@ def patience_for(port: str) -> float:
 class Connection:
     """Opens the port once, because opening or closing it resets many ESP32 boards."""
 
+    longest_line = LONGEST_LINE
+
     def __init__(self, port: str, label: str | None = None, patience_s: float | None = None, tries: int = 6) -> None:
         self.label = label or port
         self._patience_s = patience_s or patience_for(port)

@@ -6,11 +6,14 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from urllib.parse import urlsplit
 
 import serial
 
 from host_sim.errors import InputError, SunslewError
+from host_sim.line.keys import is_remote
 
+MODBUS_SCHEME = "modbus://"
 # Raspberry Pi, Espressif and MicroPython's own USB, then the bridges that ESP32 boards carry.
 _NATIVE_VENDORS = (0x2E8A, 0x303A, 0xF055)
 _BRIDGE_VENDORS = (0x10C4, 0x1A86, 0x0403)
@@ -74,7 +77,23 @@ def find_port(given: str | None) -> str:
     return boards[0]
 
 
+def host_and_port(url: str, usual_port: int) -> tuple[str, int]:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.hostname and not (parts.path.strip("/") or parts.query or parts.username or parts.port == 0):
+            return parts.hostname.encode("idna").decode(), parts.port or usual_port
+    scheme = url.partition(":")[0]
+    # Not quoted back: a pasted URL may hold a password.
+    raise InputError(f"The port must be {scheme}://HOST or {scheme}://HOST:PORT.")
+
+
 def open_port(name: str, baud: int = 115200, parity: str = "N") -> serial.Serial:
+    if is_remote(name):
+        raise InputError(
+            "That needs the USB cable. Over the network there is sunslew update, for settings and firmware."
+        )
+    if name.lower().startswith(MODBUS_SCHEME):
+        raise InputError(f"{MODBUS_SCHEME} needs --address, which status, stow, resume, clear and ui take.")
     try:
         return serial.serial_for_url(name, baudrate=baud, parity=parity, timeout=0.05, write_timeout=5, exclusive=True)
     except (OSError, ValueError) as error:

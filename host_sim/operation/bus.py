@@ -1,4 +1,4 @@
-"""Many controllers on one RS-485 bus, through the vendor block of their Modbus registers."""
+"""Many controllers on one RS-485 bus or Modbus TCP port, through the vendor block of their registers."""
 
 import logging
 import re
@@ -7,17 +7,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from pymodbus.client import ModbusSerialClient
+from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.exceptions import ModbusException
 
 from firmware import advice
 from firmware.control.orders import STOW_REASONS
 from firmware.modbus import layout
 from host_sim.errors import InputError, SunslewError
-from host_sim.line.ports import open_port
+from host_sim.line.ports import MODBUS_SCHEME, host_and_port, open_port
 from host_sim.times import utc_text
 
+_TCP_PORT = 502
 _REFUSALS = {
+    11: "does not answer",
     6: "refused: it has been cleared too often, so wait ten minutes",
     1: "refused: its modbus.allow_writes is off",
     2: "has no such register: it is not a sunslew controller",
@@ -38,7 +40,7 @@ def parse_addresses(text: str) -> list[int]:
 class Bus:
     """Each method gives a table for every address. One that fails has an `error`, and does not stop the rest."""
 
-    def __init__(self, client: ModbusSerialClient, addresses: list[int]) -> None:
+    def __init__(self, client: ModbusSerialClient | ModbusTcpClient, addresses: list[int]) -> None:
         self._client = client
         self._addresses = addresses
 
@@ -114,11 +116,21 @@ def _scaled(value: int, per_unit: int) -> float | None:
 def open_bus(port: str | None, addresses: str, baud: int, parity: str) -> Iterator[Bus]:
     numbers = parse_addresses(addresses)
     if port is None:
-        raise InputError("--address needs --port, the port of the RS-485 adapter.")
+        raise InputError("--address needs --port, the RS-485 adapter's or modbus://HOST.")
+    with modbus_client(port, baud, parity) as client:
+        yield Bus(client, numbers)
+
+
+def modbus_client(port: str, baud: int, parity: str) -> ModbusSerialClient | ModbusTcpClient:
+    # pymodbus only logs why a port will not open.
+    logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
     if parity.lower() not in ("none", "even", "odd"):
         raise InputError(f"--parity is {parity!r}, but must be none, even or odd.")
-    # pymodbus only logs why a port will not open.
-    open_port(port, baud, parity[0].upper()).close()
-    logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
-    with ModbusSerialClient(port, baudrate=baud, parity=parity[0].upper(), timeout=0.5, retries=1) as client:
-        yield Bus(client, numbers)
+    if not port.lower().startswith(MODBUS_SCHEME):
+        open_port(port, baud, parity[0].upper()).close()
+        return ModbusSerialClient(port, baudrate=baud, parity=parity[0].upper(), timeout=0.5, retries=1)
+    host, number = host_and_port(port, _TCP_PORT)
+    client = ModbusTcpClient(host, port=number, timeout=1.5, retries=1)
+    if not client.connect():
+        raise InputError(f"Cannot reach {port}; check the host, and that it has modbus.tcp_port.")
+    return client

@@ -2,10 +2,12 @@
 
 import contextlib
 import time
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from host_sim.config.ways import Way, ways
 from host_sim.errors import SunslewError
+from host_sim.line.keys import is_remote
 from host_sim.operation.tracker import Tracker
 
 CLEAR_TO_CALIBRATE = "The panel will cross its whole travel. Is everyone clear (yes or no)?"
@@ -24,6 +26,15 @@ class Person(Protocol):
 def offered(question: str, answers: tuple[str, ...]) -> tuple[str, ...]:
     """The answers that the question names. The others are taken too, from scripts that have always given them."""
     return tuple(answer for answer in answers if answer in question.rpartition("(")[2])
+
+
+def ask_for_eyes(port: str, person: Person | None, tell: Callable[[str], None]) -> None:
+    """A cable shows that someone is at the tracker, and a network does not."""
+    if not is_remote(port):
+        return
+    tell("This moves the panel over the network, so someone must watch it. It stops if the link drops.")
+    if person and person.choose("Can you see the panel (yes or no)?", ("yes", "no")) == "no":
+        raise SunslewError("Nothing was moved.")
 
 
 def way_of(tracker: Tracker, drive: str) -> Way:

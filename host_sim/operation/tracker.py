@@ -3,12 +3,17 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
 from host_sim.errors import InputError, SunslewError
 from host_sim.line.connection import Connection
+from host_sim.line.keys import find_key, is_remote
 from host_sim.line.ports import find_port
 from host_sim.times import utc_text
+
+if TYPE_CHECKING:
+    from host_sim.line.remote import RemoteConnection
 
 
 class Line(Protocol):
@@ -35,6 +40,14 @@ class Tracker:
             events += page
         return events
 
+    def undone_update(self, status: dict[str, Any]) -> str | None:
+        """A sentence, if the board has gone back from its last update."""
+        if "update_undone" not in [fault["name"] for fault in status["faults"]]:
+            return None
+        why = [entry["event"].partition(": ")[2] for entry in self.log() if entry["event"].startswith("start undone")]
+        reason = "".join(why[-1:]) or "it hung, or was damaged"
+        return f"The last update did not work ({reason}), so the board has gone back to what it had."
+
     def history_page(self, number: int) -> str:
         return self._connection.call("history", number)
 
@@ -52,7 +65,17 @@ class Tracker:
         self.command(f"time {utc_text(time.time() + 0.5 if time_s is None else time_s)}")
 
 
+def connect(port: str, key: Path | str | None = None, tries: int = 6) -> "Connection | RemoteConnection":
+    """`key` is its file, which only a port on the network needs."""
+    if not is_remote(port):
+        return Connection(port, tries=tries)
+    # Imported here, so that a command over USB starts sooner.
+    from host_sim.line.remote import RemoteConnection
+
+    return RemoteConnection(port, find_key(key), 1.7 * tries)
+
+
 @contextmanager
-def open_tracker(port: str | None) -> Iterator[Tracker]:
-    with Connection(find_port(port)) as connection:
+def open_tracker(port: str | None, key: Path | None = None) -> Iterator[Tracker]:
+    with connect(find_port(port), key) as connection:
         yield Tracker(connection)

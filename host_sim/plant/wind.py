@@ -47,14 +47,10 @@ class Wind:
         self._contact_m_s = built["stow"]["wind_m_s"] if built["sensors"]["wind"] == "contact" else None
         self._cut_acts: bool = built["sensors"]["wind_contact_normally_closed"]
         self._starting_m_s = chance.uniform(0.3, 0.8)
-        strong = {tables["stow"][key] for tables in (told, built) for key in ("wind_m_s", "wind_release_m_s")}
-        self._gust_levels = sorted(strong | {(1 + ACCURACY) * level for level in strong})
-        light_m_s = max(_LIGHT_M_S, 3 * self._told_edge_m_s)
-        self._reading_levels = sorted(strong | {0.01, light_m_s}) if self._has_cups else []
-        gain = self._told_edge_m_s / self._edge_m_s
-        self._quiet_m_s = ((light_m_s + 0.3) / min(1, gain), 0.95 * min(strong) / max(1, gain))
+        self._strong: set[float] = set()
+        self.heed(told["stow"])
+        self.heed(built["stow"])
         self._counted_m_s = functools.cache(lambda edges: int(100 * edges * self._told_edge_m_s + 0.5) / 100)
-        self._band_of_edges = functools.cache(lambda edges: bisect(self._reading_levels, self._counted_m_s(edges)))
         self._weather: list[float] = []
         # For the three seconds before this minute and its own sixty: the air, the rotor, and what reaches the board.
         self._air: list[float] = []
@@ -64,6 +60,16 @@ class Wind:
         self.crossings: list[int] = []
         self._steady_m_s: float | None = None
         self._cut = self._iced = False
+
+    def heed(self, stow: dict[str, float]) -> None:
+        """Adds these speeds to the levels whose crossings matter."""
+        strong = self._strong = self._strong | {stow["wind_m_s"], stow["wind_release_m_s"]}
+        self._gust_levels = sorted(strong | {(1 + ACCURACY) * level for level in strong})
+        light_m_s = max(_LIGHT_M_S, 3 * self._told_edge_m_s)
+        self._reading_levels = sorted(strong | {0.01, light_m_s}) if self._has_cups else []
+        gain = self._told_edge_m_s / self._edge_m_s
+        self._quiet_m_s = ((light_m_s + 0.3) / min(1, gain), 0.95 * min(strong) / max(1, gain))
+        self._band_of_edges = functools.cache(lambda edges: bisect(self._reading_levels, self._counted_m_s(edges)))
 
     def new_minute(self, mean_m_s: float) -> None:
         self._weather = self._gusts.minute(mean_m_s)

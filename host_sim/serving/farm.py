@@ -5,6 +5,7 @@ import os
 import select
 import time
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from firmware.console.link import Link
@@ -13,11 +14,13 @@ from firmware.signals import TICKS_MASK
 from host_sim.config import Settings
 from host_sim.config.network import has_rs485, own_names
 from host_sim.files.certificates import with_certificate
+from host_sim.line.keys import SCHEME, key_in
 from host_sim.line.ports import pseudo_terminal
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event
 from host_sim.serving.bus import Bus
 from host_sim.serving.network import LoopbackPort, with_address
+from host_sim.serving.packs import Packs
 from host_sim.serving.tracker import ServedTracker
 from host_sim.simulation.run import visits
 from host_sim.simulation.sky import endless_sky
@@ -87,6 +90,8 @@ def _write(descriptor: int | None, data: bytes) -> None:
 
 
 def _member(settings: Settings, index: int, count: int) -> Settings:
+    if "mqtt" in settings:
+        settings = settings | {"mqtt": with_address(with_certificate(settings["mqtt"]))}
     return settings | {name: settings[name] | keys for name, keys in own_names(settings, index, count).items()}
 
 
@@ -100,8 +105,6 @@ def open_farm(
     built: Settings | None = None,
 ) -> Iterator[Farm]:
     """`built` describes the plant, where that is to differ from what the controller has been told."""
-    if "mqtt" in settings:
-        settings = settings | {"mqtt": with_address(with_certificate(settings["mqtt"]))}
     start_s = int(now_s) - _HEAD_START_S
     sky = endless_sky(built or settings, weather, start_s, events)
     events = [*visits(settings, start_s, 0), *events]
@@ -124,4 +127,11 @@ def open_farm(
             port = LoopbackPort(tcp_port)
             stack.enter_context(port.socket)
             trackers[0].tcp, farm.ports["modbus_tcp_port"] = (port, farm.device_for), port.number
+        trackers[0].packs = stack.enter_context(contextlib.closing(Packs(settings)))
+        trackers[0].member = lambda updated: _member(updated, 0, count)
+        if "remote" in settings:
+            trackers[0].give_key(key_in(Path(settings["remote"]["key_file"])))
+            port = trackers[0].remote_port = LoopbackPort(settings["remote"]["port"])
+            stack.enter_context(port.socket)
+            farm.ports["remote_url"] = f"{SCHEME}127.0.0.1:{port.number}"
         yield farm

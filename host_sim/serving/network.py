@@ -7,6 +7,8 @@ import socket
 import ssl
 from typing import Any
 
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
 from host_sim.errors import InputError
 
 _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
@@ -97,6 +99,9 @@ class LaptopNetwork:
 
     def listen(self, _port: int) -> LoopbackPort | None:
         return self._port
+
+    def aes(self, key: bytes, blocks: bytes) -> bytes:
+        return Cipher(algorithms.AES(key), modes.ECB()).encryptor().update(blocks)
 
 
 def with_address(mqtt: dict[str, Any]) -> dict[str, Any]:

@@ -1,16 +1,19 @@
 """One served tracker: a simulation, with the firmware's own console, Modbus and MQTT code in front of it."""
 
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from firmware.bench.bench import Bench
 from firmware.console.inputs import SHOWN
+from firmware.console.updating import Updater
 from firmware.control.controller import Controller
 from firmware.modbus.device import Device
 from firmware.modbus.server import Server
 from firmware.modbus.tcp import TcpServer
 from firmware.mqtt.broker import Broker
 from firmware.net.task import Task
+from firmware.remote.server import RemoteServer
 from host_sim.config import Settings
 from host_sim.config.network import has_rs485
 from host_sim.flashing.wiring import usual_pins
@@ -18,6 +21,7 @@ from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event
 from host_sim.serving.bus import BusTap
 from host_sim.serving.network import LaptopNetwork, LoopbackPort
+from host_sim.serving.packs import Packs
 from host_sim.simulation.loop import Simulation, Sky
 from host_sim.simulation.onlooker import is_far_from_an_end
 from host_sim.targets.local import LocalTarget
@@ -36,6 +40,14 @@ class ServedTracker:
         # For the farm to set, on the tracker that serves Modbus TCP: its port, and the device for each unit.
         self.tcp: tuple[LoopbackPort, Callable[[int], Device | None]] | None = None
         self._bench: Bench | None = None
+        # Also the farm's, on the tracker that has the console: its packs, and its port for remote use.
+        self.packs: Packs | None = None
+        self.remote_port: LoopbackPort | None = None
+        self.member: Callable[[Settings], Settings] = lambda settings: settings
+        self._updater: Updater | None = None
+
+    def give_key(self, key: bytes) -> None:
+        self._target.bench.files.write("key", key.hex().encode())
 
     def poll(self, now_ms: int) -> bool:
         """Serve the protocols. `now_ms` is real time, as their peers' timeouts are."""
@@ -44,6 +56,8 @@ class ServedTracker:
             self.restart(controller)
         if not (controller and has_rs485(self._settings)):
             self.tap.read()
+        if self._updater and self._updater.is_over():
+            self._updater = None
         busy = any([protocol.poll(now_ms) for protocol in self._protocols])  # noqa: C419
         if controller and controller.clock.request:
             self.simulation.plant.set_clock(*controller.clock.request)
@@ -53,7 +67,12 @@ class ServedTracker:
         return busy
 
     def awaits_a_person(self) -> bool:
-        """A calibration gives up after ten idle minutes, and a person cannot be sped up. One may be timing a stop."""
+        """A calibration gives up after ten idle minutes, and a person cannot be sped up. One may be timing a stop.
+
+        Nor can a laptop that is sending an update.
+        """
+        if self._updater and self.controller and self.controller.still:
+            return True
         calibration, plant = self.controller and self.controller.calibration, self.simulation.plant
         if not calibration:
             return False
@@ -64,7 +83,7 @@ class ServedTracker:
         for protocol in self._protocols:
             if isinstance(protocol, Task):
                 protocol.drop()
-        self.controller, self.device, self._protocols = controller, None, []
+        self.controller, self.device, self._protocols, self._updater = controller, None, [], None
         if not controller:
             return
         network: Any = LaptopNetwork(self.tcp[0] if self.tcp else None)
@@ -74,8 +93,27 @@ class ServedTracker:
                 self._protocols.append(Server(modbus["baud"], self.device, self.tap))
         if self.tcp:
             self._protocols.append(TcpServer(self.tcp[0].number, controller, network, self.tcp[1]))
+        if self.remote_port and "remote" in self._settings:
+            listening: Any = LaptopNetwork(self.remote_port)
+            self._protocols.append(RemoteServer(self.remote_port.number, controller, listening, self))
         if "mqtt" in self._settings:
             self._protocols.append(Broker(self._settings["mqtt"], controller, network))
+
+    def _take_update(self) -> None:
+        """Only the controller's settings change: the simulated tracker stays as it was built."""
+        assert self.packs
+        try:
+            self._settings = self.member(self.packs.on_trial())
+        except ValueError as error:
+            print(f"The update was not taken. {error}", file=sys.stderr)
+            return
+        self.packs.confirm()
+        bench = self._target.bench
+        files = bench.files
+        self._target.begin(self._settings)
+        bench.files = files
+        self.simulation.restart(self._settings)
+        self.restart(bench.controller)
 
     def console(self, line: str) -> str:
         return self.simulation.command(line)
@@ -87,6 +125,10 @@ class ServedTracker:
             return self._bench.operate(name, arguments)
         if name == "console" and isinstance(arguments[0], str):
             return self.console(arguments[0])
+        if name == "update" and self.controller and self.packs:
+            self._updater = self._updater or Updater(self.controller, self.packs, self._take_update, self.packs.folder)
+            self.simulation.wake()
+            return self._updater.operate(*arguments)
         if name == "inputs" and arguments and arguments[0] in SHOWN.split():
             return {arguments[0]: self._settings.get(arguments[0])}
         if name == "inputs":

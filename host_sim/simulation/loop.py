@@ -150,6 +150,13 @@ class Simulation:
         self.wake()
         return str(reply)
 
+    def restart(self, settings: Settings) -> None:
+        """The target has been given other settings. The judge goes by the old ones, so it has no more to say."""
+        self.judge = None
+        self.plant.wind.heed(settings["stow"])
+        self._boot()
+        self._step(False)
+
     def wake(self) -> None:
         """Step the controller before any more time passes, as a board does after a command."""
         self._due_ms = self.plant.now_ms

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from host_sim.config import Settings
-from host_sim.config.network import own_names
+from host_sim.config.network import PATHS, own_names
 from host_sim.errors import InputError
 from host_sim.files.csvfile import Table, read_table, write_csv
 from host_sim.files.units import LENGTH, unit_of
@@ -89,8 +89,9 @@ def write_rows(plan: RowPlan, settings: Settings, given: dict[str, Any], folder:
     folder.mkdir(parents=True, exist_ok=True)
     for record, table, own in zip(records, plan.tables, own_keys, strict=True):
         tables: dict[str, Any] = given | {"rows": table} | {name: given[name] | keys for name, keys in own.items()}
-        if ca_file := settings.get("mqtt", {}).get("ca_file"):
-            tables["mqtt"]["ca_file"] = _path_from(folder, Path(ca_file), Path(given["mqtt"]["ca_file"]))
+        for name, key in PATHS:
+            if file := settings.get(name, {}).get(key):
+                tables[name][key] = _path_from(folder, Path(file), Path(given[name].get(key, "")))
         lines = [f"# Row {json.dumps(record['row'])}"]
         for name, keys in tables.items():
             lines += ["", f"[{name}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]

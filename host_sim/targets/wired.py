@@ -4,6 +4,7 @@ What it believes is asked over its USB console, as an owner would, so that is kn
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from firmware import faults
@@ -19,6 +20,7 @@ from host_sim.flashing.boards import load_board
 from host_sim.flashing.bundle import bundle
 from host_sim.flashing.wiring import wire
 from host_sim.line.connection import RefusedError
+from host_sim.line.keys import read_key
 from host_sim.plant.plant import EPOCH_2000_S, Plant
 from host_sim.targets.base import Target
 from host_sim.times import unix_s, utc_text
@@ -83,11 +85,16 @@ class WiredTarget(Target):
         self._sets_time = not self._loom and self._settings["sensors"]["clock"] == "internal"
         if not self._loom:
             board, machine = load_board(self._board), Machine(self._board, self._image)
-            machine.store(bundle(self._settings, board).files() | self._earlier.files.contents)
+            machine.store(bundle(self._settings, board, self._key()).files() | self._earlier.files.contents)
             self._loom = Loom(machine, self._plant, wire(self._settings, board))
             self._console = Console(machine)
         self._starting = self._polling = True
         self._status, self._state, self._shown, self._asked_ms = None, 0, -1, 0
+
+    def _key(self) -> bytes | None:
+        """Only `flash` and `serve` make one."""
+        path = self._settings.get("remote", {}).get("key_file")
+        return read_key(Path(path)) if path and Path(path).exists() else None
 
     def step(self, readings: list[int], look: bool) -> list[Any]:
         loom, plant = self.loom, self._plant
