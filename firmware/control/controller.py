@@ -127,7 +127,8 @@ class Controller:
         for axis in self.axes:
             servo = axis.servo
             if servo.phase:
-                axis.motor.feel(self.hazards.battery.share, self.hazards.wind.cm_s)
+                wind = self.hazards.wind
+                axis.motor.feel(self.hazards.battery.share, wind.cm_s, wind.unknown)
             due_ms = servo.tick(elapsed_ms, readings[at], readings[at + 1], readings[at + 2])
             if due_ms < wait_ms:
                 wait_ms = due_ms

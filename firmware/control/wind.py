@@ -78,6 +78,8 @@ class Wind:
         self._feed_waiting = False
         self._fed_until_s = 0
         self._expects_feed: bool = self._source == "fed" or (silent_s > 0 and self._source == "none")
+        # Whether a sensor that should tell the wind is silent. Still cups may be iced.
+        self.unknown = False
         self.cm_s = self._measured_cm_s = self._updated_s = self._peak_cm_s = NO_READING
 
     def forget_feed(self) -> None:
@@ -112,6 +114,7 @@ class Wind:
             unheard = self._expects_feed and self._fed_cm_s < 0
         # A fed value can raise the wind, but never lower it.
         cm_s = self.cm_s = measured_cm_s if measured_cm_s > self._fed_cm_s else self._fed_cm_s
+        self.unknown = unheard or (self._has_cups and cm_s <= 0)
         if cm_s > self._peak_cm_s:
             self._peak_cm_s = cm_s
         cm_s = self._stow_cm_s if acts else cm_s

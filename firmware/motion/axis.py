@@ -264,7 +264,7 @@ class Axis:
         motor = self.motor
         self.health.succeed(outcome.reckoned)
         self.estimator.borne_out(outcome.sensed, outcome.reckoned)
-        if not (motor.wind_load or self.estimator.dead_reckoning):
+        if not (motor.wind_load or motor.wind_unknown or self.estimator.dead_reckoning):
             self.estimator.learn(outcome.sensed * outcome.way, outcome.reckoned)
         self.proven = self.proven or (self.scale.signed and not self.estimator.dead_reckoning)
         dead = motor.senses_load and outcome.peak_ma < motor.open_ma

@@ -38,17 +38,19 @@ class Motor:
         self.limit_ma = round(1000 * drive["current_limit_a"])
         self.ramp_ms: int = drive["ramp_ms"]
         self.power = self.direction = self.off_ms = self.wind_load = self.supply = 0
+        self.wind_unknown = False
         # What the sensor reads with no current, its last reading above that, and the least that is a current.
         self.zero_ma = self.current_ma = -1
         self.open_ma = _OPEN_CIRCUIT_MA
         # With no current to go by, it is taken to be turning.
         self.load = _TURNING
 
-    def feel(self, supply: int, wind_cm_s: int) -> None:
+    def feel(self, supply: int, wind_cm_s: int, wind_unknown: bool) -> None:
         """`supply` is in thousandths of the rated voltage, and zero where it is not measured."""
         if self.kind != "stepper":
             wind_m_s = wind_cm_s // 100 if wind_cm_s > 0 else 0
             load = _WIND * wind_m_s * wind_m_s // 625
+            self.wind_unknown = wind_unknown
             self.supply, self.wind_load = supply, load if load < _MOST_WIND else _MOST_WIND
 
     def measure(self, elapsed_ms: int, current_ma: int) -> None:

@@ -206,3 +206,10 @@ def test_a_false_alarm_from_chatter_is_not_followed_by_another_within_two_hours(
             ends = day.wait(60).axis.unsensed.ends
             trips_min.append(minute)
     assert len(trips_min) == 2 and trips_min[1] - trips_min[0] > 118
+
+
+def test_a_speed_is_not_learnt_while_still_cups_may_be_hiding_a_gale():
+    day = Day().until(10).happen("cups_iced").wait(60).happen("wind", 33, 1800)
+    for angle_deg in (-60, 60, -60):
+        day.command(f"move {angle_deg}"), day.wait(500)
+    assert day.target.bench.controller.axes[0].estimator.speed == pytest.approx(1000, abs=15)

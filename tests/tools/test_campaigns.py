@@ -104,6 +104,7 @@ def test_more_faults_with_fixed_steps(seed):
         550012,
         550200,
         550300,
+        601947,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
