@@ -210,6 +210,12 @@ class Estimator:
             self._start_from(end if self.dead_reckoning else self.position + end - at)
         self.uncertainty = self.stray = 0
 
+    def move_by(self, counts: int) -> None:
+        """On evidence short of certainty, so the old estimate stays within the bounds."""
+        self.shifted += counts
+        self._start_from(self.position + counts)
+        self.widen(abs(counts))
+
     def _learn_from_crossing(self, way: int) -> None:
         """With no sensor, nothing else measures the speed. Cuts and wind must have blurred it by less than a lesson."""
         reckoned = abs(self._reckoned + self._held_back[0])

@@ -64,9 +64,15 @@ class Switches:
         self.touched, self.crossing = 0, crossing
 
     def leave_untested(self, crossing: int = 0) -> None:
-        """With no sensor to gainsay it the touch may have been true, and the estimate out by as much as they differ."""
-        if self.touched and self._estimator.dead_reckoning:
-            self._estimator.widen(abs(self._scale.end(self.touched) - self.touched_at))
+        """The touch may have been true, and the estimate out by as much as they differ, unless a sensor gainsays it.
+
+        Where a count is unsure enough to agree with it, the touch is the better estimate of the two.
+        """
+        estimator, gap = self._estimator, self._scale.end(self.touched) - self.touched_at
+        if self.touched and estimator.dead_reckoning:
+            estimator.widen(abs(gap))
+        elif self.touched and estimator.known() and abs(gap) <= estimator.uncertainty + estimator.unplaced():
+            estimator.move_by(gap)
         self.tested(crossing)
 
     def closed_behind(self) -> None:

@@ -105,6 +105,7 @@ def test_more_faults_with_fixed_steps(seed):
         550200,
         550300,
         601947,
+        602219,
     ],
 )
 def test_more_faults_on_the_trackers_that_owners_have(seed):
