@@ -19,6 +19,22 @@ class Callers:
 
         bridge._tcp.maybe_handle = handle
 
+    def datagram(self, address, port, payload):
+        """To a multicast address. Returns the list that the board's datagrams from that port will join."""
+        heard, radio = [], self._bus.nat_bridge._udp
+        answer = radio.maybe_handle
+
+        def handle(frame):
+            datagram = net.parse_udp(net.parse_ipv4(frame.payload).payload)
+            return heard.append(datagram.payload) or True if datagram.src_port == port else answer(frame)
+
+        radio.maybe_handle = handle
+        ends = (nat.GATEWAY_IP, address)
+        packet = net.pack_ipv4(*ends, net.IP_PROTO_UDP, net.pack_udp(*ends, 40000, port, payload))
+        group = b"\x01\x00\x5e" + address[1:]
+        self._bus.queue_rx_ethernet_frame(net.pack_ethernet(group, nat.GATEWAY_MAC, net.ETHERTYPE_IPV4, packet))
+        return heard
+
     def call(self):
         """Once the board has spoken to its broker, and so shown its address."""
         call = self._calls[50000 + len(self._calls)] = Call(self, 50000 + len(self._calls))
@@ -46,6 +62,10 @@ class Call:
     def send(self, data):
         self._callers.send(self, net.TCP_ACK | net.TCP_PSH, data)
         self.sent += len(data)
+
+    def hang_up(self):
+        self.open = False
+        self._callers.send(self, net.TCP_RST, b"")
 
     def take(self, segment):
         if segment.flags & (net.TCP_FIN | net.TCP_RST):
