@@ -66,7 +66,7 @@ def flash(
         )
     with progress("Copying") as show:
         result = install.flash(settings, chosen, port, image=image, drive=drive, progress=show)
-    for text in advice.version_warnings(tuple(map(int, result["micropython"].split(".")))):
+    for text in advice.version_warnings(tuple(map(int, result["micropython"].split("."))), settings):
         warn(text)
     if json:
         return print_json(result)

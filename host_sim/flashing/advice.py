@@ -90,10 +90,16 @@ def filters_nf(settings: Settings, board: Board) -> dict[str, float]:
     }
 
 
-def version_warnings(version: tuple[int, ...]) -> list[str]:
-    if version[:2] >= (1, 24):
-        return []
-    return ["MicroPython before 1.24 can corrupt its heap at a soft reset with a UART open; install a later one."]
+def version_warnings(version: tuple[int, ...], settings: Settings) -> list[str]:
+    faults = {
+        (1, 24): "can corrupt its heap at a soft reset with a UART open",
+        (1, 26): "does not answer to remote.name, only to its address" if "remote" in settings else None,
+    }
+    return [
+        f"MicroPython before {major}.{minor} {fault}; install a later one."
+        for (major, minor), fault in faults.items()
+        if fault and version[:2] < (major, minor)
+    ]
 
 
 def _longest_stow_s(settings: Settings, name: str, ends_deg: tuple[float, float]) -> float:

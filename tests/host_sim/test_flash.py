@@ -395,7 +395,8 @@ def test_a_pico_that_comes_back_under_another_name_is_followed(tmp_path, monkeyp
         monkeypatch.setattr("serial.tools.list_ports.comports", comports)
         result = flash(tracker(), load_board("pico"), str(old), patience_s=0.5)
     assert (result["port"], result["micropython"]) == (str(new), "1.23.0")
-    assert "1.24" in advice.version_warnings((1, 23, 0))[0] and advice.version_warnings((1, 24, 0)) == []
+    assert "1.24" in advice.version_warnings((1, 23, 0), {})[0] and advice.version_warnings((1, 24, 0), {}) == []
+    assert [len(advice.version_warnings((1, minor, 0), {"remote": {}})) for minor in (25, 26)] == [1, 0]
 
 
 def test_closing_a_port_never_leaves_rts_on_alone(monkeypatch):

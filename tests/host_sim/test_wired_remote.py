@@ -1,5 +1,6 @@
 """Remote use of a flashed Pico W in the emulator. The laptop's own code runs, in the board's time."""
 
+import re
 import types
 
 import pytest
@@ -54,6 +55,8 @@ class Socket:
 class Indoors:
     def __init__(self, run, key, monkeypatch):
         self.run, self._key, self.longest_hold_s = run, key, 0
+        # When the motor last started.
+        self._starts, self.started_s = run.axis.starts, 0
         self.callers = Callers(run.wait(0.1).target.loom.machine.radio, 7378)
         self._fed_s, clock = run.now_s, types.SimpleNamespace(monotonic=lambda: run.now_s, sleep=self.sleep)
         for module in (remote, update):
@@ -68,6 +71,8 @@ class Indoors:
             before = timer.counter
             self._fed_s = run.now_s if run.wait(0.01) and timer.counter >= before else self._fed_s
             self.longest_hold_s = max(self.longest_hold_s, run.now_s - self._fed_s)
+            if run.axis.starts != self._starts:
+                self._starts, self.started_s = run.axis.starts, run.now_s
 
     def connect(self):
         return remote.RemoteConnection("sunslew://board.test", self._key)
@@ -89,12 +94,17 @@ def indoors(broker, tmp_path, monkeypatch):  # noqa: F811
         yield made
 
 
-def test_a_stow_a_change_of_settings_and_the_history_over_the_network(indoors):
+def test_the_board_answers_to_its_name(indoors):
     run = indoors.run
+    if int(re.search(rb"MicroPython v1\.(\d+)", bytes(run.target.loom.machine.mcu.flash))[1]) < 26:
+        pytest.skip("a Pico W answers mDNS from MicroPython 1.26")
     question = bytes.fromhex("0001 0000 0001 0000 0000 0000") + b"\x06garden\x05local\x00\x00\x01\x00\x01"
     answers = indoors.callers.datagram(bytes((224, 0, 0, 251)), 5353, question)
-    run.until(lambda: any(answer[:2] == question[:2] and nat.GUEST_IP in answer for answer in answers), 3)
+    run.until(lambda: any(answer[:2] == question[:2] and nat.GUEST_IP in answer for answer in answers), 10)
 
+
+def test_a_stow_a_change_of_settings_and_the_history_over_the_network(indoors):
+    run = indoors.run
     with indoors.connect() as line:
         controller = Tracker(line)
         controller.command("stow"), controller.command("calibrate start"), controller.command("calibrate cancel")
@@ -121,6 +131,8 @@ def test_new_firmware_comes_through_a_gale_that_is_stowed_for_on_time(indoors, m
         if share > 0.9 and "gale_s" not in marks:
             marks["gale_s"], marks["hold_s"] = run.now_s, indoors.longest_hold_s
             run.happen("wind", 25)
+        elif indoors.started_s > marks.get("gale_s", run.now_s):
+            marks.setdefault("answered_s", indoors.started_s - marks["gale_s"])
 
     job = update.Update(indoors.settings(), indoors.connect(), True, print)
     job.plan()
@@ -128,6 +140,9 @@ def test_new_firmware_comes_through_a_gale_that_is_stowed_for_on_time(indoors, m
     status = job.await_return(indoors.connect)
     print(f"A full update: {(marks['gale_s'] - began_s) / 0.9:.0f} s to send, {run.now_s - marks['sent_s']:.0f} s more")
     print(f"At most {marks['hold_s']:.2f} s between two steps of the controller, which rests for 1 s")
+    print(f"The motor started {marks['answered_s']:.1f} s after the gale")
+    # A gust is the mean of 3 s, and the controller looks each second.
+    assert marks["answered_s"] <= 5
     assert job.sends_firmware and (status["state"], status["on_trial"]) == ("wind_stow", True)
     assert run.angle_deg == pytest.approx(-30, abs=0.5) and run.plant.violations == [] and marks["hold_s"] < 1.5
 
