@@ -99,6 +99,8 @@ def test_the_board_answers_to_its_name(indoors):
     if int(re.search(rb"MicroPython v1\.(\d+)", bytes(run.target.loom.machine.mcu.flash))[1]) < 26:
         pytest.skip("a Pico W answers mDNS from MicroPython 1.26")
     question = bytes.fromhex("0001 0000 0001 0000 0000 0000") + b"\x06garden\x05local\x00\x00\x01\x00\x01"
+    # It first makes sure that nobody else has the name.
+    run.wait(2)
     answers = indoors.callers.datagram(bytes((224, 0, 0, 251)), 5353, question)
     run.until(lambda: any(answer[:2] == question[:2] and nat.GUEST_IP in answer for answer in answers), 10)
 
