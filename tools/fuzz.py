@@ -1,4 +1,4 @@
-"""Fuzzing every parser that outside bytes can reach: console, bench, NMEA, Modbus RTU and TCP, MQTT, DNS and NTP.
+"""Fuzzing every parser that outside bytes can reach: console, bench, NMEA, Modbus, MQTT, remote use, DNS and NTP.
 
     python -m tools.fuzz [--inputs 200000]
 
@@ -31,9 +31,12 @@ from firmware.mqtt.commands import Commands
 from firmware.mqtt.session import Session
 from firmware.net.exchange import address_in
 from firmware.net.ntp import instant_in
+from firmware.remote.server import RemoteServer
 from firmware.timing.nmea import Nmea
 from host_sim.config import validate
+from host_sim.line import sealed
 from host_sim.serving.bus import Bus
+from host_sim.serving.network import LaptopNetwork
 
 _SLOWEST_S = 0.05
 _SETTINGS = validate(
@@ -217,6 +220,49 @@ def _modbus_tcp(subject: Subject, chance: random.Random) -> Callable[[], None]:
     return once
 
 
+class _Door:
+    """A network that lets in whoever is put at it."""
+
+    aes = LaptopNetwork().aes
+
+    def __init__(self) -> None:
+        self.waiting: list[_Peer] = []
+
+    def listen(self, _port: int) -> "_Door":
+        return self
+
+    def accept(self) -> "_Peer | None":
+        return self.waiting.pop() if self.waiting else None
+
+
+def _remote(subject: Subject, chance: random.Random) -> Callable[[], None]:
+    """Damaged copies of a recorded connection; then sound frames of nonsense, at a scratch controller."""
+    key, scratch = bytes(range(32)), Subject()
+    door: Any = _Door()
+    servers = [RemoteServer(0, each.controller, door, each) for each in (subject, scratch)]
+    for each in (subject, scratch):
+        each.controller.memory.files.write("key", key.hex().encode())
+    hello, lines = sealed.hello(key), [b"stow", b"move 30", pack(REQUEST, 1, ["console", "lock"])]
+    recording = sealed.directions(key, hello, bytes(16))[0]
+    recorded = hello + b"".join(map(recording.seal, lines))
+
+    def serve(server: RemoteServer, data: bytes, keys: bytes = b"") -> None:
+        door.waiting.append(_Peer(data, chance))
+        server.work(0)
+        server.callers[-1].keys = keys
+        for now_ms in range(30):
+            server.work(now_ms)
+            assert len(server.callers) <= 4 and all(len(each.received) <= 1042 for each in server.callers)
+
+    def once() -> None:
+        serve(servers[0], _mutate(chance, [recorded]))
+        request = pack(REQUEST, 1, [chance.choice(("console", "log", "history", "inputs")), _random_json(chance)])
+        line = chance.choice((_mutate(chance, lines), request, pack(REQUEST, 1, _random_json(chance))))
+        serve(servers[1], sealed.Direction(bytes(64)).seal(line[:1024]), bytes(128))
+
+    return once
+
+
 def _mqtt(subject: Subject, chance: random.Random) -> Callable[[], None]:
     """Damaged packets with the default powers; then sound packets of nonsense, at a scratch controller with all."""
     command = b"\x00\x17sunslew/tracker/command"
@@ -276,6 +322,7 @@ PARSERS = {
     "modbus": _modbus,
     "modbus_tcp": _modbus_tcp,
     "mqtt": _mqtt,
+    "remote": _remote,
     "dns_and_ntp": _dns_and_ntp,
 }
 
