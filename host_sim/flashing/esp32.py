@@ -7,12 +7,14 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
+from firmware.control.history import FILES
 from host_sim.errors import SunslewError
 from host_sim.flashing import image as images
 from host_sim.flashing.boards import Board
 from host_sim.flashing.repl import NoPromptError, Repl, persevering, raw_repl
 
-_RECORDS = [f"{name}.{slot}" for name in ("calibration", "orders", "position", "log") for slot in "ab"]
+_RECORDS = [f"{name}.{slot}" for name in ("calibration", "orders", "position", "log", "today") for slot in "ab"]
+_RECORDS += [f"history.{number}" for number in range(FILES)]
 _READ = f"""\
 import os
 o={{}}
