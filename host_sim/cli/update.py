@@ -34,9 +34,9 @@ def update(
 
     (settings, warnings), port = settings_and_warnings(config), find_port(port)
     key, remote, status = key or settings.get("remote", {}).get("key_file"), is_remote(port), None
-    # A board with its own USB may come back under another name.
-    find = (lambda: _moved(port, job)) if remote else follower(port)
     with contextlib.closing(Update(settings, connect(port, key), remote, warn)) as job:
+        # A board with its own USB may come back under another name.
+        find = (lambda: _moved(port, job)) if remote else follower(port)
         job.plan()
         _say(job)
         if not check and (spoilt := job.spoils_calibration()):

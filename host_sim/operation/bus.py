@@ -56,6 +56,15 @@ class Bus:
     def clear(self) -> list[dict[str, Any]]:
         return self._order(layout.FAULTS, 0)
 
+    def mounts(self) -> list[dict[str, Any]]:
+        """The kind of each, which SunSpec's common model has as the model's name."""
+
+        def read(address: int) -> dict[str, Any]:
+            registers = _checked(self._client.read_holding_registers(layout.BASE + 20, count=16, device_id=address))
+            return {"mount": struct.pack(">16H", *registers).rstrip(b"\0").decode(errors="replace")}
+
+        return self._each(read)
+
     def _order(self, offset: int, value: int) -> list[dict[str, Any]]:
         def write(address: int) -> dict[str, Any]:
             _checked(self._client.write_register(layout.VENDOR + offset, value, device_id=address))
@@ -79,7 +88,7 @@ class Bus:
         count = struct.calcsize(layout.VENDOR_FORMAT) // 2
         registers = _checked(self._client.read_holding_registers(layout.VENDOR, count=count, device_id=address))
         values = struct.unpack(layout.VENDOR_FORMAT, struct.pack(f">{count}H", *registers))
-        model, _, wind, ghi, time_s, _, _, state, _, codes, battery, angle, target, _, _, flags, uptime_s = values
+        model, _, wind, ghi, time_s, _, _, state, _, codes, battery, angle, target, *tilts, flags, uptime_s = values
         if model != layout.VENDOR_MODEL:
             raise SunslewError("is not a sunslew controller")
         return {
@@ -88,7 +97,10 @@ class Bus:
             "uptime_s": uptime_s,
             "angle_deg": _scaled(angle, 100),
             "target_deg": _scaled(target, 100),
+            "tilt_deg": _scaled(tilts[0], 100),
+            "tilt_target_deg": _scaled(tilts[1], 100),
             "moving": bool(flags & 1),
+            "trusted": not flags & 2,
             "wind_m_s": _scaled(wind, 100),
             "ghi_w_m2": _scaled(ghi, 1),
             "battery_v": _scaled(battery, 100),

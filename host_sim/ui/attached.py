@@ -1,8 +1,9 @@
-"""A controller on a serial port."""
+"""A controller at the end of a line: a serial port, the network, or one address of a Modbus line."""
 
 import contextlib
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,21 +19,25 @@ from host_sim.times import solar_date, solar_midnight_s, unix_s
 from host_sim.ui.source import Moment, Source
 from host_sim.weather import clear_sky
 
-# An older look than this is not shown.
 _STALE_S = 3.0
 _LOG_EVERY_S = 10.0
 _ROW_EVERY_S, _MOST_ROWS = 30, 6000
 
 
 class Attached(Source):
-    """`settings` serve until the board has given its own."""
+    """`settings` serve until the board has given its own. `opener` opens the line, at first and after it is lost."""
 
     pause_s = 0.4
 
-    def __init__(self, port: str, settings: Settings | None, name: str) -> None:
+    def __init__(
+        self, port: str, settings: Settings | None, name: str, opener: Callable[[], Any] | None = None
+    ) -> None:
         super().__init__(settings or default_settings(), name)
-        self._port, self.guessed = port, settings is None
-        self._connection: Connection | None = Connection(port, tries=2)
+        self.port, self.guessed = port, settings is None
+        self._open = opener or (lambda: Connection(port, tries=2))
+        self._connection: Any = None
+        # An older look than this is not shown.
+        self.stale_s = _STALE_S
         self._tracker = Tracker(self)
         self._seen_s, self._last = time.monotonic(), Moment(f"Waiting for {port} to answer.")
         self._log_due_s = 0.0
@@ -41,13 +46,16 @@ class Attached(Source):
         # The state, and then the time, GHI, wind, and each axis's angle and target.
         self._rows: deque[tuple[str, list[Any]]] = deque(maxlen=_MOST_ROWS)
 
+    def connect(self) -> None:
+        self._connection = self._connection or self._open()
+
     def call(self, operation: str, *arguments: Any) -> Any:
         # An order is never kept for later: nobody may be watching by then.
         if not self._lock.acquire(timeout=_STALE_S):
-            raise SunslewError(f"{self._port} does not answer, so nothing was sent.")
+            raise SunslewError(f"{self.port} does not answer, so nothing was sent.")
         try:
             if self._connection is None:
-                raise SunslewError(f"{self._port} is not connected, so nothing was sent.")
+                raise SunslewError(f"{self.port} is not connected, so nothing was sent.")
             self._log_due_s *= operation != "console"
             return self._connection.call(operation, *arguments)
         finally:
@@ -55,7 +63,7 @@ class Attached(Source):
 
     def work(self) -> None:
         try:
-            self._connection = self._connection or Connection(self._port, tries=2)
+            self.connect()
             self._last, self._seen_s = self._look(), time.monotonic()
             self._read_configuration()
         except LostError as error:
@@ -65,7 +73,7 @@ class Attached(Source):
             # The port stays open, since opening it again would reset many an ESP32 while it starts.
             self._lose(str(error))
         except (KeyError, TypeError, ValueError, AttributeError):
-            self._lose(f"{self._port} answers, but not as sunslew's firmware does; flash it again.")
+            self._lose(f"{self.port} answers, but not as sunslew's firmware does; flash it again.")
 
     def _lose(self, why: str) -> None:
         self._last = Moment(why)
@@ -138,8 +146,8 @@ class Attached(Source):
 
     def moment(self) -> Moment:
         last = self._last
-        if last.lost is None and time.monotonic() - self._seen_s > _STALE_S:
-            return Moment(f"{self._port} has stopped answering.")
+        if last.lost is None and time.monotonic() - self._seen_s > self.stale_s:
+            return Moment(f"{self.port} has stopped answering.")
         return last
 
     def day(self) -> tuple[str, list[tuple[str, str]]]:

@@ -38,6 +38,8 @@ class Source(ABC):
         # The pins and the board's name, where a board has given them.
         self.pins: dict[str, int] | None = None
         self.board_name: str | None = None
+        # Where it is reached, if it is no simulation; and whether by Modbus, which carries only a few orders.
+        self.port, self.by_modbus = "", False
         # Whether a person is being asked something.
         self.waiting = False
         self._lock = threading.RLock()

@@ -9,7 +9,7 @@ from typing import Any
 
 from host_sim.config.key import Key
 from host_sim.errors import InputError, SunslewError
-from host_sim.operation.calibrate import CLEAR_TO_CALIBRATE, Guide, offered
+from host_sim.operation.calibrate import CLEAR_TO_CALIBRATE, Guide, ask_for_eyes, offered
 from host_sim.operation.check import POLL_S, Sample, live_line, run_checks
 from host_sim.operation.tracker import Tracker
 from host_sim.ui.source import Source
@@ -102,6 +102,7 @@ class Steps:
             samples.append((tracker.status(), tracker.inputs()))
             self._live = live_line(*samples[-1])
 
+        ask_for_eyes(self._source.port, self, self.tell)
         look()
         self._ask("Spin the cups, and press each switch and button.", ("go on",), look)
         findings = run_checks(tracker, list(samples), self)
@@ -109,6 +110,7 @@ class Steps:
         self.tell(f"{sum(each.ok for each in findings)} of {len(findings)} checks passed.")
 
     def _calibrate(self, drive: str) -> None:
+        ask_for_eyes(self._source.port, self, self.tell)
         if self.choose(CLEAR_TO_CALIBRATE, ("yes", "no")) == "no":
             raise SunslewError("Nothing was moved.")
         self.tell(f"Calibrated and stored: {Guide(Tracker(self), self).calibrate(drive)}.")

@@ -34,6 +34,7 @@ def view(source: Source) -> dict[str, Any]:
         "readings": [row for row in status_rows(status)[1:] if row[0] != "Fault"] if "time" in status else [],
         "faults": [f"{fault['name']}: {fault['advice']}" for fault in status["faults"]],
         "hand_set": "hand_set" in status,
+        "by_modbus": source.by_modbus,
         "log": [f"{entry['time'] or 'Clock not set'}  {entry['event']}" for entry in reversed(moment.log)],
         "simulation": moment.simulation,
     }

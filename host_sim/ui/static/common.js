@@ -49,7 +49,7 @@ export async function call(name, withinMs, body) {
   const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
   let response, text;
   try {
-    response = await fetch(`/api/${name}`, { ...options, signal: AbortSignal.timeout(withinMs) });
+    response = await fetch(`/api/${name}${location.search}`, { ...options, signal: AbortSignal.timeout(withinMs) });
     text = await response.text();
   } catch {
     throw new Silence("The server does not answer: is sunslew ui still running?");

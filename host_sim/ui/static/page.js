@@ -61,9 +61,10 @@ function show(now) {
 }
 
 function showOrders(now) {
-  $("move").hidden = !now.travel_deg.length;
+  for (const element of all(".not-by-modbus")) element.hidden = now.by_modbus;
+  $("move").hidden = !now.travel_deg.length || now.by_modbus;
   $("adjust").hidden = !now.hand_set;
-  $("set-time").hidden = Boolean(now.simulation);
+  $("set-time").hidden = Boolean(now.simulation) || now.by_modbus;
   all("#move input").forEach((input, axis) => {
     input.disabled = input.parentElement.hidden = axis >= now.travel_deg.length;
     [input.min, input.max] = now.travel_deg[axis] ?? [0, 0];
@@ -136,9 +137,16 @@ async function showWiring() {
     const { id, problem } = boards[$("board").selectedIndex];
     setText("unfit", problem);
     $("diagram").hidden = Boolean(problem);
-    if (!problem) $("diagram").src = `/api/wiring?board=${id}&at=${Date.now()}`;
+    if (!problem) $("diagram").src = `/api/wiring?board=${id}&at=${Date.now()}&${location.search.slice(1)}`;
   };
   $("board").onchange();
+}
+
+async function showHistory() {
+  setList("days-notes", ["Reading it."]);
+  const { charts, notes } = await call("history", 20 * STALE_MS).catch((error) => ({ charts: "", notes: [explain(error)] }));
+  setMarkup("days", charts);
+  setList("days-notes", notes);
 }
 
 function onSubmit(id, act) {
@@ -162,6 +170,8 @@ function listen() {
   $("pause").onclick = () => changeWorld({ paused: toggle($("pause")) });
   onSubmit("restart", ([input]) => changeWorld({ date: input.value }));
   $("wiring").ontoggle = () => $("wiring").open && showWiring().catch((error) => setText("unfit", explain(error)));
+  $("history").ontoggle = () => $("history").open && showHistory();
+  $("site").hidden = !location.search;
   // A tab that has been asleep must not wake to old values.
   document.onvisibilitychange = () => live && Date.now() - heardMs > STALE_MS && lose("Catching up.");
 }
