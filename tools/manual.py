@@ -4,13 +4,12 @@ python -m tools.manual
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from firmware import faults
 from firmware.control import states
 from firmware.modbus import layout
-from firmware.motion import recovery
 from host_sim.config import load_settings
 from host_sim.config.key import REQUIRED, Derived, Key
 from host_sim.config.pins import ROLES
@@ -44,8 +43,18 @@ def _keys() -> str:
         parts.append(f"## `[{table.name}]`\n\n{table.help}\n")
         if table.name not in ("tilt_drive", "pins"):
             parts.append(_key_table(table.keys))
-            parts += [f'With `kind = "{kind}"`:\n\n{_key_table(keys)}' for kind, keys in table.kinds.items()]
+            parts += _kind_tables(table.kinds)
     return "\n".join(parts)
+
+
+def _kind_tables(kinds: Mapping[str, tuple[Key, ...]]) -> Iterator[str]:
+    """A key that is the same for several kinds is given once."""
+    given: set[str] = set()
+    for kind, keys in kinds.items():
+        new = tuple(key for key in keys if _key_table((key,)) not in given)
+        given |= {_key_table((key,)) for key in keys}
+        again = ", ".join(f"`{key.name}`" for key in keys if key not in new)
+        yield f'With `kind = "{kind}"`{f", {again} as above, and" * bool(again)}:\n\n{_key_table(new)}'
 
 
 def _key_table(keys: tuple[Key, ...]) -> str:
@@ -64,8 +73,15 @@ def _default_text(key: Key) -> str:
 def _values_text(key: Key) -> str:
     if key.choices:
         return ", ".join(f"`{value}`" for value in key.choices)
-    one = "true, false" if key.kind is bool else "text" if key.kind is str else f"{key.low:g} to {key.high:g}"
+    if key.kind is bool:
+        return "" if isinstance(key.default, bool) else "true, false"
+    one = "text" if key.kind is str else _range_text(key)
     return f"a list: {one}" if key.many else one
+
+
+def _range_text(key: Key) -> str:
+    """A dash beside a minus sign would be hard to read."""
+    return f"{key.low:g}{' to ' if key.low < 0 else '–'}{key.high:g}"
 
 
 def _boards() -> str:
@@ -75,9 +91,14 @@ def _boards() -> str:
 
 
 def _pins() -> str:
-    boards = [load_board(name) for name in board_names()]
-    rows = [(f"`{role.name}`", *(board.pins.get(role.name, "") for board in boards), role.help) for role in ROLES]
-    return _table(("Key in `[pins]`", *(f"`{name}`" for name in board_names()), "Goes to"), rows)
+    """Boards with the same pins share a column, and the tilt drive's roles need no second telling."""
+    columns: dict[tuple[object, ...], list[str]] = {}
+    for name in board_names():
+        pins = load_board(name).pins
+        columns.setdefault(tuple(pins.get(role.name, "") for role in ROLES), []).append(f"`{name}`")
+    helps = ["" if role.name.startswith("tilt_") else role.help for role in ROLES]
+    rows = zip((f"`{role.name}`" for role in ROLES), *columns, helps, strict=True)
+    return _table(("Key in `[pins]`", *map(", ".join, columns.values()), "Goes to"), rows)
 
 
 def _states() -> str:
@@ -86,18 +107,9 @@ def _states() -> str:
     lines = ["```mermaid", "flowchart TD"]
     for number, (name, action, key) in enumerate(states.TABLE):
         does = _ACTIONS[action] + (f" at {key}" if key else "")
-        lines.append(f'    q{number}{{{{"{causes[name].replace("`", "")}"}}}} -- yes --> {name}["{name}: {does}"]')
-        lines += [f"    q{number} -- no --> q{number + 1}"] * (number + 1 < len(states.TABLE))
-    return "\n".join([*lines, "```\n"])
-
-
-def _recovery() -> str:
-    """Each row as the source spells it, with its trailing comment."""
-    source = Path(recovery.__file__).read_text(encoding="utf-8")
-    rows = re.findall(r"^    \((.*)\),  # (.*)", source, re.MULTILINE)
-    words = [(*row.lower().replace(" |", " or").replace("_", " ").split(", "), why) for row, why in rows]
-    cells = [["" if word == "any" else word for word in row] for row in words]
-    return _table(("Asked to", "Position", "Drive", "Switches", "Action", "Why"), cells)
+        lines.append(f'    q{number}{{{{"{causes[name].replace("`", "")}"}}}}-->|yes|{name}["{name}: {does}"]')
+    otherwise = "-->|no|".join(f"q{number}" for number in range(len(states.TABLE)))
+    return "\n".join([*lines, f"    {otherwise}", "```\n"])
 
 
 def _limits() -> str:
@@ -118,7 +130,6 @@ _PARTS = {
     "pins": _pins,
     "states": _states,
     "codes": _codes,
-    "recovery": _recovery,
     "limits": _limits,
 }
 

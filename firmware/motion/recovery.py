@@ -20,14 +20,14 @@ ANY = const(255)
 # What is asked.
 FOLLOW = const(1)
 STOW = const(2)
-STOW_BY_END = const(4)  # The position is reckoned, and an end should be visited first.
+STOW_BY_END = const(4)  # An end is within 20° of a stow by dead reckoning, or of one from which it may have slipped.
 PARKED = const(8)  # It is at a stow that is not for safety.
 STOWED = const(16)
 
 # What is known of the position.
 EXACT = const(1)
-BOUNDED = const(2)
-ROUGH = const(4)
+BOUNDED = const(2)  # It may be out by up to 8°, or 16° with no sensor, as after cuts in mid-move.
+ROUGH = const(4)  # It may be out by more.
 UNKNOWN = const(8)
 
 # The state of the drive.
@@ -53,7 +53,7 @@ TEST_SWITCH = const(4)
 
 UNHEARD = const(SENSOR_FAULT | UNMOVED)  # Either way, the sensor has shown nothing.
 
-# Ask, position, drive, switches; and the action. The manual's table is made from these lines, comments included.
+# Ask, position, drive, switches; and the action.
 TABLE = (
     (ANY, ANY, CROSSED, ANY, HOLD),  # every move would go the wrong way
     (FOLLOW, ANY, REVERSED, ANY, HOLD),  # light is no reason to try crossed wires again
