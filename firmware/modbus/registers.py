@@ -10,7 +10,7 @@ from firmware.control import states
 from firmware.control.pricing import LONGEST_STEP_DEG
 from firmware.control.remote import Remote
 from firmware.control.status import angles_deg
-from firmware.loader import load
+from firmware.loader import load, on_demand
 from firmware.modbus import layout, vendor
 from firmware.modbus.layout import BASE, END, NO_INT32, NO_UINT16, NO_UINT32, TRACKER, VENDOR
 from firmware.timing.calendar import DAY_S, date_of, day_number
@@ -45,6 +45,7 @@ _POINTS = {
 
 
 class Registers:
+    @on_demand
     def __init__(self, modbus: dict, controller: "Controller", serial_number: str) -> None:
         self._controller = controller
         self._remote = Remote(controller)
@@ -87,6 +88,7 @@ class Registers:
                 data += block()[2 * max(0, address - start) : 2 * (address + count - start)]
         return data
 
+    @on_demand
     def _common(self) -> bytes:
         mount = self._controller.settings["mount"]["kind"].encode()
         names = pack("32s32s16s16s32s", b"sunslew", mount, b"", VERSION.encode(), self._serial_number.encode())
@@ -179,6 +181,7 @@ class Registers:
         self.address = address
         self._controller.orders.keep("modbus_address", [self._configured, address])
 
+    @on_demand
     def _control(self, given: dict) -> None:
         controller = self._controller
         control = given.get("control", _MANUAL if controller.orders.standing & states.MANUAL else None)

@@ -5,6 +5,7 @@ from struct import pack
 from firmware.control import states
 from firmware.control.orders import STOW_REASONS
 from firmware.control.status import angles_deg, is_trusted, state_name
+from firmware.loader import on_demand
 from firmware.modbus import layout
 from firmware.modbus.layout import END, NO_INT16, NO_UINT16, NO_UINT32, VENDOR
 from firmware.timing.calendar import DAY_S, day_number
@@ -62,7 +63,13 @@ def obey(controller: "Controller", remote: "Remote", given: dict) -> None:
     try:
         if wind > 15000 or stow > reasons or given.get("faults"):
             raise ValueError
-        _obey_the_rest(controller, given)
+        if given.get("ghi", 0) > 2000:
+            raise ValueError
+        # A weather station's broadcast, which comes every few seconds, has only these.
+        if len(given) > ("wind" in given) + ("ghi" in given):
+            _obey_the_rest(controller, given)
+        if "ghi" in given:
+            controller.planner.daylight.feed(given["ghi"])
         if "faults" in given:
             remote.clear()
     finally:
@@ -70,17 +77,16 @@ def obey(controller: "Controller", remote: "Remote", given: dict) -> None:
             remote.stow(STOW_REASONS[stow - 1])
 
 
+@on_demand
 def _obey_the_rest(controller: "Controller", given: dict) -> None:
     resume, reasons = given.get("resume", 0), len(STOW_REASONS)
-    if given.get("ghi", 0) > 2000 or given.get("albedo", 0) > 1000 or reasons < resume != layout.RESUME_ALL:
+    if given.get("albedo", 0) > 1000 or reasons < resume != layout.RESUME_ALL:
         raise ValueError
     if "time" in given:
         day = given["time"] // DAY_S - layout.UNIX_DAYS_TO_2000
         if not day_number(2020, 1, 1) <= day < day_number(2101, 1, 1):
             raise ValueError
         controller.set_time(day, given["time"] % DAY_S)
-    if "ghi" in given:
-        controller.planner.daylight.feed(given["ghi"])
     if "albedo" in given:
         controller.set_albedo(given["albedo"] / 1000)
     if resume:

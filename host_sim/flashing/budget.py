@@ -8,14 +8,16 @@ from host_sim.errors import InputError
 from host_sim.flashing.boards import Board
 
 # Live bytes, as `tools.heap` gives them: a row with Wi-Fi and NTP, and what each choice adds.
-_WITH_WIFI = 93_500
+_WITH_WIFI = 96_200
 _SECOND_AXIS = 3800
 _ABSOLUTE_SENSOR = 2900
+# For each axis.
+_NO_SENSOR = -1100
 # With the code that it adds to each plan.
 _ARRAY = 2500
 _MQTT = 7500
 _REMOTE = 2500
-_MODBUS = 8500
+_MODBUS = 7000
 _MODBUS_TCP = 3200
 _MODBUS_RTU = 4400
 # A tip-tilt mount's registers need its mathematics at all times.
@@ -28,6 +30,7 @@ def live_bytes(settings: Settings, board: Board) -> int:
     absolute = any(drive["feedback"] in (*INCLINOMETERS, "potentiometer") for drive in drives)
     savings = _savings(settings, board)
     parts = _SECOND_AXIS * (len(drives) > 1) + _ABSOLUTE_SENSOR * absolute + _ARRAY * ("array" in settings)
+    parts += _NO_SENSOR * sum(drive["feedback"] == "none" for drive in drives)
     return _WITH_WIFI + parts + savings["[modbus]"] + savings["[mqtt]"] + savings["[remote]"]
 
 
