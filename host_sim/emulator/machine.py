@@ -47,6 +47,9 @@ class Machine:
         self.uarts = [PacedUart(self.mcu, unit) for unit in range(2)]
         if self.radio:
             self._simulator.bind_loop(self.radio.loop)
+            # Any reset lets go of the radio's supply, which the emulator does not see.
+            reset, bus = self.mcu.watchdog.on_watchdog_trigger, self.radio.bus
+            self.mcu.watchdog.on_watchdog_trigger = lambda: (bus.power_off(), reset())
         self._agenda: list[tuple[float, int, Callable[[], None]]] = []
         self._order = itertools.count()
         self._alarm = self.mcu.clock.create_alarm(self._ring)
