@@ -1,7 +1,6 @@
 """`sunslew update`: new settings and firmware for a controller that goes on working while they come."""
 
 import base64
-import contextlib
 import json
 import re
 import time
@@ -144,8 +143,7 @@ class Update:
                 status, running = self._tracker.status(), self._about()
                 undone, gale = self._tracker.undone_update(status), self._tracker.inputs()["gale"]
             except SunslewError as error:
-                last = str(error)
-                self._reconnect(connect)
+                last = self._reconnect(connect) or str(error)
                 continue
             if running == self._new and status["state"] != "starting":
                 return self._settled(status)
@@ -155,11 +153,15 @@ class Update:
         back = " If it cannot be reached, it goes back to what it had by itself in ten minutes." * self._remote
         raise SunslewError(f"The controller has not come back with the update: {last}{back}")
 
-    def _reconnect(self, connect: Callable[[], Line]) -> None:
+    def _reconnect(self, connect: Callable[[], Line]) -> str:
+        """Returns why it could not, if it could not."""
         self.close()
         time.sleep(1)
-        with contextlib.suppress(SunslewError):
+        try:
             self._line = connect()
+        except SunslewError as error:
+            return str(error)
+        return ""
 
     def _settled(self, status: dict[str, Any]) -> dict[str, Any]:
         if status["time"] is None and not self._served:
