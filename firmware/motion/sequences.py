@@ -109,17 +109,20 @@ def test_switch(axis: "Axis") -> "Test":
 def _back_off(axis: "Axis", side: int, step: int) -> "Test":
     estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
     freeing = axis.scale.counts_near(axis.scale.end(side), _FREEING_DEG)
-    reckoned = 0
+    # A way that a cut or a fault broke off counts only when it is whole.
+    reckoned, enough = 0, step
     while True:
         gone = max((switches.touched_at - estimator.position) * side, reckoned)
-        if not switches.acting & switch_of(side) and (wired or gone > step // 2):
+        if not switches.acting & switch_of(side) and (wired or gone > enough):
             return True
         left = freeing - gone
         if wired and left <= 0:
             switches.distrust(switches.stuck | switch_of(side))
             switches.tested()
             return False
-        outcome = yield axis.move(estimator.position - side * (min(step, left + 6) if wired else step), creep=wired)
+        enough = step // 2
+        way = min(step, left + 6) if wired else max(step - gone, enough)
+        outcome = yield axis.move(estimator.position - side * way, creep=wired)
         reckoned += outcome.reckoned * estimator.dead_reckoning
         if outcome.why == why.AT_END or (estimator.dead_reckoning and not (wired or axis.motor.senses_load)):
             # Neither way moves it: a stuck switch, a fuse, a jam or a dead sensor. Or else this is the other end.

@@ -113,6 +113,11 @@ def test_more_faults_on_the_trackers_that_owners_have(seed):
 
 
 @pytest.mark.campaign
+def test_a_cut_while_it_backs_off_an_actuators_own_switch_does_not_shorten_the_way():
+    assert campaign.run_trial(710623).failures == []
+
+
+@pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
     assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
