@@ -27,6 +27,15 @@ class LoopbackRadio(Cyw43439):
         self.reaches_loopback = False
 
     def attach(self, rp2040: Any) -> None:
+        bus: Any = self.bus
+        queue = bus.queue_rx_ethernet_frame
+
+        def without_credit(frame: bytes) -> None:
+            # The emulator grants a credit for each frame that comes in. After 256 the count laps, and the board stalls.
+            bus._bus_data_credit -= 1
+            queue(frame)
+
+        bus.queue_rx_ethernet_frame = without_credit
         super().attach(rp2040)
         bridge: Any = self.bus.nat_bridge
         bridge._udp = self

@@ -136,8 +136,8 @@ def test_a_short_bench_run_passes(on_the_bench):
 
 
 def test_after_flash_it_starts_by_itself_and_drives_its_motor(pico):
-    # The configuration, and its list of pins, which now has no clock's.
-    assert pico.flashed["files_copied"] == 2 and pico.flashed["status"]["time"] is not None
+    # The configuration, the laptop's description of it, and its list of pins, which now has no clock's.
+    assert pico.flashed["files_copied"] == 3 and pico.flashed["status"]["time"] is not None
     assert pico.flashed["status"]["battery_v"] == pytest.approx(24, abs=0.1)
     start_motor(pico)
 
