@@ -16,7 +16,7 @@ _NO_SENSOR = -1100
 # With the code that it adds to each plan.
 _ARRAY = 2500
 _MQTT = 7500
-_REMOTE = 2500
+_REMOTE = 2000
 _MODBUS = 7000
 _MODBUS_TCP = 3200
 _MODBUS_RTU = 4400
