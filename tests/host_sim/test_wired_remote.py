@@ -17,6 +17,8 @@ from tests.standins.wired import running
 from tests.support import ROWS, tracker
 
 pytestmark = pytest.mark.emulator
+# The board runs in steps of this length.
+STEP_S = 0.05
 
 
 class Socket:
@@ -31,7 +33,7 @@ class Socket:
         while not done():
             if self._indoors.run.now_s > until_s:
                 raise TimeoutError
-            self._indoors.sleep(0.01)
+            self._indoors.sleep(STEP_S)
 
     def settimeout(self, seconds):
         self._timeout_s = seconds
@@ -67,9 +69,9 @@ class Indoors:
 
     def sleep(self, seconds):
         run, timer = self.run, self.run.target.loom.machine.mcu.watchdog.timer
-        for _ in range(round(seconds / 0.01)):
+        for _ in range(round(seconds / STEP_S)):
             before = timer.counter
-            self._fed_s = run.now_s if run.wait(0.01) and timer.counter >= before else self._fed_s
+            self._fed_s = run.now_s if run.wait(STEP_S) and timer.counter >= before else self._fed_s
             self.longest_hold_s = max(self.longest_hold_s, run.now_s - self._fed_s)
             if run.axis.starts != self._starts:
                 self._starts, self.started_s = run.axis.starts, run.now_s
@@ -129,9 +131,9 @@ def test_new_firmware_comes_through_a_gale_that_is_stowed_for_on_time(indoors, m
     indoors.longest_hold_s = 0
 
     def progress(share):
-        marks["sent_s"] = run.now_s
-        if share > 0.9 and "gale_s" not in marks:
-            marks["gale_s"], marks["hold_s"] = run.now_s, indoors.longest_hold_s
+        marks["sent_s"], marks["hold_s"] = run.now_s, indoors.longest_hold_s
+        if share > 0.6 and "gale_s" not in marks:
+            marks["gale_s"] = run.now_s
             run.happen("wind", 25)
         elif indoors.started_s > marks.get("gale_s", run.now_s):
             marks.setdefault("answered_s", indoors.started_s - marks["gale_s"])
@@ -140,7 +142,9 @@ def test_new_firmware_comes_through_a_gale_that_is_stowed_for_on_time(indoors, m
     job.plan()
     job.send(True, progress)
     status = job.await_return(indoors.connect)
-    print(f"A full update: {(marks['gale_s'] - began_s) / 0.9:.0f} s to send, {run.now_s - marks['sent_s']:.0f} s more")
+    print(
+        f"A full update: {marks['sent_s'] - began_s:.0f} s to send in a gale, {run.now_s - marks['sent_s']:.0f} s more"
+    )
     print(f"At most {marks['hold_s']:.2f} s between two steps of the controller, which rests for 1 s")
     print(f"The motor started {marks['answered_s']:.1f} s after the gale")
     # A gust is the mean of 3 s, and the controller looks each second.
