@@ -62,6 +62,8 @@ _WORDS = (
     (r"watts?", "w"),
     (r"met(?:re|er)s?", "m"),
     (r"feet|foot", "ft"),
+    (r"miles?", "mi"),
+    (r"kilo", "k"),
     (r"hours?|hr", "h"),
     (r"sec(?:onds?)?", "s"),
     (r"\bper\b|deg(?:rees?)?|(?<=[a-z])\^?-1\b|[\s^*./·_()°º-]", ""),

@@ -9,15 +9,15 @@ from host_sim.errors import InputError
 from host_sim.reference.arrays import DAY_S, HOUR_S, Array, in_pieces, month_day
 from host_sim.reference.scene import Readings
 from host_sim.reference.sun import extraterrestrial, mean_solar_s, sun_vectors
-from host_sim.weather import checks
+from host_sim.weather import checks, stamping
 from host_sim.weather.base import TYPICAL_YEAR, completed
 from host_sim.weather.closure import mend_closure
 from host_sim.weather.columns import ELECTRIC, LIGHT
-from host_sim.weather.gaps import fill_gaps
+from host_sim.weather.gaps import fill_gaps, trim_ends
 from host_sim.weather.options import STAMP_SHIFTS, Options
 from host_sim.weather.record import MOST_ROWS, Record
 from host_sim.weather.series import Series, in_typical_year, utc_text
-from host_sim.weather.timing import lag_s
+from host_sim.weather.timing import lag_s, utc_or_solar_s
 
 _LONGEST_STEP_S = 3 * HOUR_S
 
@@ -37,11 +37,15 @@ def assemble(record: Record, label: str, settings: Settings, options: Options) -
             f"{record.source} has a row every {step_s / HOUR_S:g} hours; give rows at most 3 hours apart, "
             "or twelve monthly means."
         )
+    if record.utc_or_solar and record.offset_s is None and options.timezone is None:
+        _settle_zone(record, step_s, settings)
     record.clock_s, typical = _centres_s(record, step_s, settings, options)
     record.offset_s = 0.0
     _onto_even_steps(record, step_s)
+    cos_zenith = _cos_zenith(settings, record.clock_s)
+    if not typical:
+        cos_zenith = cos_zenith[trim_ends(record, cos_zenith)]
     times_s, columns = record.clock_s, record.columns
-    cos_zenith = _cos_zenith(settings, times_s)
     checks.check_against_sun(record, settings, times_s, cos_zenith, columns)
     record.warnings += fill_gaps(record.source, times_s, cos_zenith, columns, options.allow_gaps)
     own_site = checks.at_its_own_site(record, settings)
@@ -51,7 +55,7 @@ def assemble(record: Record, label: str, settings: Settings, options: Options) -
     split = "dni" in columns or "dhi" in columns
     series = Series(label, times_s[0] - step_s / 2, step_s, _completed(columns, cos_zenith, times_s), typical, split)
     series.date_from(settings)
-    series.warnings = record.warnings
+    series.warnings = record.warnings + record.afterthoughts
     return series
 
 
@@ -73,10 +77,22 @@ def _completed(columns: dict[str, Array], cos_zenith: Array, times_s: Array) -> 
     return completed(whole, cos_zenith[:0], cos_zenith[:0])
 
 
+def _settle_zone(record: Record, step_s: float, settings: Settings) -> None:
+    middles_s = record.clock_s + STAMP_SHIFTS[record.stamps or "middle"] * step_s
+    record.offset_s = utc_or_solar_s(checks.at_its_own_site(record, settings), middles_s, record.columns)
+    record.warnings.append(
+        f"{record.source} does not name its clock; its light fits UTC{record.offset_s / HOUR_S:+g}, "
+        "so that is used (--timezone overrides it)."
+    )
+
+
 def _centres_s(record: Record, step_s: float, settings: Settings, options: Options) -> tuple[Array, bool]:
     """The middle of each row in UTC, and whether the rows are a typical year. 29 February of one becomes NaN."""
     offset_s = _offset_s(record, options)
     clock_s = record.clock_s
+    if not (options.stamps or record.stamps) and step_s >= stamping.SHORTEST_STEP_S:
+        record.stamps = stamping.placed(settings, clock_s - offset_s, step_s, record.columns)
+        record.afterthoughts += stamping.advice(record.source, record.stamps, step_s)
     clock_s += STAMP_SHIFTS[options.stamps or record.stamps or "middle"] * step_s
     if record.start_or_middle and not options.stamps:
         lag, exact = lag_s(checks.at_its_own_site(record, settings), clock_s - offset_s, record.columns)

@@ -14,23 +14,27 @@ from host_sim.weather.timing import lag_s, night_share
 
 # The edge of a cloud can lift GHI well above the solar constant for a minute.
 _BRIGHTEST_W_M2 = 2200.0
+_RARE_W_M2, _RARE_SHARE = 1500.0, 0.01
 _FAR_KM = 100
 _RANGES = {"wind_m_s": (0, 120, "m/s"), "air_c": (-90, 65, "°C"), "albedo": (0, 1, "a share")}
 _MOST_ROWS = 600_000
 
 
 def clean_values(record: Record, step_s: float) -> None:
-    """Turns an energy a row into a power, and a sensor's offset in the dark into zero."""
+    """Turns an energy a row into a power, a sensor's offset in the dark into zero, and a rare spike into NaN."""
     for name, values in record.columns.items():
         if name in record.per_row:
             values /= step_s
         least, most, unit = _RANGES.get(name, (0, _BRIGHTEST_W_M2, "W/m²"))
         np.maximum(values, least, out=values)
         if (high := values > most).any():
-            raise InputError(
-                f"{record.source} gives {name} as {values[high][0]:g} at {utc_text(record.clock_s[high][0])[:-1]}, "
-                f"which is too high for {unit}; check its units."
-            )
+            found = f"{record.source} gives {name} as {values[high][0]:g} at {utc_text(record.clock_s[high][0])[:-1]}"
+            # Light in a wrong unit has many values on the way up to the impossible ones.
+            doubtful = np.count_nonzero(values > (_RARE_W_M2 if name in LIGHT else most))
+            if doubtful > _RARE_SHARE * np.count_nonzero(values > least):
+                raise InputError(f"{found}, which is too high for {unit}; check its units.")
+            values[high] = np.nan
+            record.warnings.append(f"{found}, which cannot be; it is taken as missing ({high.sum()} such in all).")
     # A logger with an empty column has no such sensor.
     record.columns = {name: values for name, values in record.columns.items() if not np.isnan(values).all()}
 

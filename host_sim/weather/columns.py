@@ -1,5 +1,6 @@
 """Which of a file's columns is which, and in what unit."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -27,11 +28,12 @@ QUANTITIES = {
     "ghi": _light(
         "ghi",
         "g(h) global_horizontal global_horizontal_irradiance irradiance shortwave_radiation allsky_sfc_sw_dwn "
-        "solar_radiation solar_rad solarradiation radiation solar",
+        "solar_radiation solar_rad solarradiation radiation solar globhor",
     ),
     "dni": _light("dni", "gb(n) direct_normal direct_normal_irradiance allsky_sfc_sw_dni"),
     "dhi": _light(
-        "dhi", "gd(h) diffuse_horizontal diffuse_horizontal_irradiance diffuse diffuse_radiation allsky_sfc_sw_diff"
+        "dhi",
+        "gd(h) diffuse_horizontal diffuse_horizontal_irradiance diffuse diffuse_radiation allsky_sfc_sw_diff diffhor",
     ),
     "wind_m_s": Quantity("wind", units.SPEED, "m/s, km/h, mph or kt", tuple(_WINDS.split())),
     "air_c": Quantity("temp_air", units.TEMPERATURE, "°C, °F or K", tuple(_AIRS.split())),
@@ -39,6 +41,7 @@ QUANTITIES = {
         "albedo", units.SHARE, "parts of 1, or %", ("albedo", "surface_albedo", "allsky_srf_alb", "alb")
     ),
 }
+_MEAN = re.compile(r"_(avg|mean)$")
 LIGHT = ("ghi", "dni", "dhi")
 # Only electricity needs these, so without [array] nothing that is wrong with them stops a command.
 ELECTRIC = ("air_c", "albedo")
@@ -71,6 +74,7 @@ def find_columns(
             match = _by_name(quantity, columns)
         if match:
             name, unit = match
+            unit = unit or unit_in_name(name, quantity)
             found[ours] = name, units.unit_of(unit, quantity.units, f"{source} gives {name}", quantity.examples)
     if "ghi" not in found and not {"dni", "dhi"} <= found.keys():
         raise InputError(
@@ -81,13 +85,25 @@ def find_columns(
 
 
 def _by_name(quantity: Quantity, columns: Mapping[str, str]) -> tuple[str, str] | None:
-    """A name may end in its unit, as ghi_wh_m2 does."""
+    """A name may end in its unit, as ghi_wh_m2 and windspeedmph do, or say that it is a mean."""
     for known in quantity.names:
         if known in columns:
             return known, columns[known]
     for known in quantity.names:
         for name, unit in columns.items():
-            ending = name.removeprefix(known + "_")
-            if ending != name and units.spelt(ending) in quantity.units and not ending.isdigit():
+            rest = _MEAN.sub("", name)
+            ending = rest.removeprefix(known).lstrip("_")
+            if rest == known or (rest.startswith(known) and _is_unit(ending, quantity)):
                 return name, unit or ending
     return None
+
+
+def unit_in_name(name: str, quantity: Quantity) -> str:
+    """The longest end of the name that is a unit, if any is."""
+    name = _MEAN.sub("", name)
+    starts = [found.start() for found in re.finditer(r"(?<=[_.]).|(mph|kph|kmh|knots|kts)$", name)]
+    return next((name[start:] for start in starts if _is_unit(name[start:], quantity)), "")
+
+
+def _is_unit(text: str, quantity: Quantity) -> bool:
+    return units.spelt(text) in quantity.units and not text.isdigit()

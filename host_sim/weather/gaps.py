@@ -5,9 +5,25 @@ import numpy as np
 from host_sim.errors import InputError
 from host_sim.reference.arrays import DAY_S, HOUR_S, Array, month_day
 from host_sim.weather.columns import LIGHT
+from host_sim.weather.record import Record
 from host_sim.weather.series import utc_text
 
 _LONGEST_BRIDGE_S = 2 * HOUR_S
+
+
+def trim_ends(record: Record, cos_zenith: Array) -> slice:
+    """Rows at either end with no value are not part of the file, unless they are only a night. Returns the rest."""
+    known = np.any([~np.isnan(record.columns[name]) for name in LIGHT if name in record.columns], axis=0)
+    start, stop = int(known.argmax()), len(known) - int(known[::-1].argmax())
+    rows = slice(start * (cos_zenith[:start] > 0).any(), stop if (cos_zenith[stop:] > 0).any() else len(known))
+    if rows.stop - rows.start < 2:
+        raise InputError(f"{record.source} has only one row with a value of the light.")
+    if rows.stop - rows.start < len(known):
+        record.clock_s = record.clock_s[rows]
+        record.columns = {name: values[rows] for name, values in record.columns.items()}
+        first, last = (utc_text(time_s) for time_s in record.clock_s[[0, -1]])
+        record.warnings.append(f"{record.source} gives no light outside {first} to {last}, so only that is counted.")
+    return rows
 
 
 def fill_gaps(source: str, times_s: Array, cos_zenith: Array, columns: dict[str, Array], allow: bool) -> list[str]:

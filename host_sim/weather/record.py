@@ -14,11 +14,18 @@ MOST_ROWS = 8_000_000
 _AS_IT_IS = Unit(1)
 # What files write for a missing value. Any number below the first is one too.
 _MISSING = {
-    "air_c": (-90, 99.9, 999, 999.9, 9999),
+    "air_c": (-90, 99.9, 999, 999.9, 9999, 9999.9),
     "albedo": (1e-9, 99, 999, 9999),
-    "wind_m_s": (-0.5, 999, 999.9, 9999),
+    "wind_m_s": (-0.5, 99.9, 999, 999.9, 9999, 9999.9),
 }
-_MISSING_LIGHT = (-50, 9999, -9, -9.9, -9.99, -9.999)
+_MISSING_LIGHT = (-50, 9999, 9999.9, 99999, 999999, -9, -9.9, -9.99, -9.999)
+
+
+def without_codes(name: str, values: Array) -> Array:
+    """In place, and before any value is converted or averaged."""
+    least, *codes = _MISSING.get(name, _MISSING_LIGHT)
+    values[(values < least) | np.isin(values, codes)] = np.nan
+    return values
 
 
 @dataclass
@@ -39,15 +46,18 @@ class Record:
     # The readings were taken some minutes from their stamps, and the file does not say how many.
     unknown_lag: bool = False
     warnings: list[str] = field(default_factory=list)
+    # Warnings that are given after any others, which may explain them.
+    afterthoughts: list[str] = field(default_factory=list)
     # The columns that are in J/m² for each row, and not yet in W/m².
     per_row: set[str] = field(default_factory=set)
     # The format has both rows that begin at their stamps and readings that are for them.
     start_or_middle: bool = False
+    # Where it names no clock, that is UTC or the nearest meridian's.
+    utc_or_solar: bool = False
 
     def take(self, name: str, values: Array, unit: Unit = _AS_IT_IS) -> None:
         """A column as the file has it."""
-        least, *codes = _MISSING.get(name, _MISSING_LIGHT)
-        values[(values < least) | np.isin(values, codes)] = np.nan
+        without_codes(name, values)
         self.columns[name] = values if unit[:2] == (1, 0) else values * unit.factor + unit.offset
         if unit.per_row:
             self.per_row.add(name)

@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,13 +13,25 @@ from host_sim.reference.arrays import DAY_S, Array
 from host_sim.weather.columns import given_column, headers_text
 from host_sim.weather.options import Options
 
-TIME_NAMES = ("time", "timestamp", "datetime", "date_time", "date/time", "time_utc", "utc", "date", "period_end")
+TIME_NAMES = (
+    "time",
+    "timestamp",
+    "datetime",
+    "date_time",
+    "date/time",
+    "time_utc",
+    "utc",
+    "date",
+    "period_end",
+    "mess_datum",
+)
 PART_NAMES = ("year", "month", "day", "hour", "minute")
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 _SPREADSHEET_1970 = 25569
 _MOST_SHAPES = 64
+_DIGITS = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|2[0-4])(:?[0-5]\d){0,2}")
 _TYPED = re.compile(
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-./ ]+(?P<b>\d{1,2}|[a-z]{3,9})[-./, ]+(?P<c>\d{1,4})\.?"
     r"(?:[t, ]+(?P<hour>\d{1,2})[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
@@ -38,6 +50,8 @@ def read_stamps(table: Table, date_order: str | None, options: Options) -> tuple
     if name is None:
         return _from_parts(table), None
     first = _as_text(cells[:1])[0]
+    if _is_digits_of_a_date(_as_text(cells[:24])):
+        return _from_run_of_digits(table, name), _named_offset_s(table, name)
     if re.fullmatch(r"\d{9,10}(\.\d*)?|\d{13}", first):
         return _from_unix(table, name), 0.0
     if re.fullmatch(r"[2-7]\d{4}([.,]\d*)?", first):
@@ -48,7 +62,25 @@ def read_stamps(table: Table, date_order: str | None, options: Options) -> tuple
         raise table.error(int(known.argmin()), name, "which has no time zone, though other rows have one")
     if known.all():
         return clock_s, offset_s if np.ptp(offset_s) else float(offset_s[0])
-    return clock_s, 0.0 if "utc" in name or table.units[name] in ("utc", "gmt") else None
+    return clock_s, _named_offset_s(table, name)
+
+
+def _named_offset_s(table: Table, name: str) -> float | None:
+    return 0.0 if "utc" in name or table.units[name] in ("utc", "gmt") else None
+
+
+def _is_digits_of_a_date(cells: list[str]) -> bool:
+    """Ten digits could be a Unix time of the 2030s, but a run of those would not all end in an hour of a real day."""
+    return all(_DIGITS.fullmatch(cell) for cell in cells[: 24 if len(cells[0]) == 10 else 1])
+
+
+def _from_run_of_digits(table: Table, name: str) -> Array:
+    text = np.strings.ljust(np.strings.replace(table.text(name), ":", ""), 14, "0")
+    if (wrong := ~np.strings.isdecimal(text) | (np.strings.str_len(text) > 14)).any():
+        raise table.error(int(wrong.argmax()), name, "which is not a time like the rows above")
+    number = text.astype(np.int64)
+    parts = [number // 10**10, *(number // 10**power % 100 for power in (8, 6, 4, 2))]
+    return _from_numbers(table, parts, [name] * 5) + number % 100
 
 
 def settled_date_order(table: Table, options: Options) -> str | None:
@@ -104,16 +136,21 @@ def _from_serial_days(table: Table, name: str) -> Array:
 
 def _from_parts(table: Table) -> Array:
     parts = [table.numbers(name) if name in table else np.zeros(len(table)) for name in PART_NAMES]
+    return _from_numbers(table, parts, PART_NAMES)
+
+
+def _from_numbers(table: Table, parts: list[Array], names: Sequence[str]) -> Array:
+    """`names` are the columns that the year, month, day, hour and minute came from."""
     ranges = ((1900, 2200), (1, 12), (1, 31), (0, 24), (0, 60))
-    for name, values, (low, high) in zip(PART_NAMES, parts, ranges, strict=True):
+    for name, values, (low, high) in zip(names, parts, ranges, strict=True):
         if (wrong := (values < low) | (values > high)).any():
             raise table.error(int(wrong.argmax()), name, f"but must be from {low} to {high}")
     year, month, day, hour, minute = parts
     months = ((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype(int)
     if (wrong := days.astype("datetime64[M]") != months).any():
-        raise table.error(int(wrong.argmax()), "day", "which that month does not have")
-    return days.astype(int) * DAY_S + hour * 3600 + minute * 60
+        raise table.error(int(wrong.argmax()), names[2], "which that month does not have")
+    return days.astype(int) * float(DAY_S) + hour * 3600 + minute * 60
 
 
 def _from_text(table: Table, name: str, cells: Array, date_order: str | None) -> tuple[Array, Array]:

@@ -52,6 +52,17 @@ def guess_offset_s(settings: Settings, record: Record) -> float:
     return whole_s
 
 
+def solar_zone_s(longitude: float) -> float:
+    """The time of the nearest multiple of 15°."""
+    return float(HOUR_S * round(longitude / 15))
+
+
+def utc_or_solar_s(settings: Settings, times_s: Array, columns: dict[str, Array]) -> float:
+    """Whichever of those two clocks the light follows more nearly."""
+    zone_s = solar_zone_s(settings["site"]["longitude"])
+    return min((zone_s, 0.0), key=lambda offset_s: abs(lag_s(settings, times_s - offset_s, columns)[0]))
+
+
 def night_share(ghi: Array, cos_zenith: Array, step_s: float) -> float:
     """The share of the light that falls in rows which are dark from end to end."""
     depth_deg = 4 + step_s / 2 * 360 / DAY_S

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from host_sim.errors import InputError
-from host_sim.weather.formats import pvgis, satellites, services, stations, typical
+from host_sim.weather.formats import loggers, pvgis, satellites, services, stations, typical
 from host_sim.weather.options import Options
 from host_sim.weather.record import Record, joined
 
@@ -63,7 +63,15 @@ _FORMATS = (
         satellites.solaranywhere,
     ),
     _Format("a CAMS file", r"^\W*title: cams", r"^[ \"]*\d{4}-\d\d-\d\dT", satellites.cams),
-    _Format("a NASA POWER file", r"^\W*-begin header-", _YEAR, services.nasa_power),
+    _Format(
+        "a NASA POWER file",
+        rf"^\W*-begin header-|^\W*nasa/power|^\W*year{_CUT}\W*mo{_CUT}\W*dy{_CUT}(?=.*allsky)",
+        _YEAR,
+        services.nasa_power,
+    ),
+    _Format("a TOA5 file", rf"^\W*toa5{_CUT}", r"^[ \"]*\d", loggers.toa5),
+    _Format("a WeatherLink export", r"^.*\bsolar\b.*\n\s*\W*date\W+time\b.*\brad\.", r"^[ \"]*\d", loggers.davis),
+    _Format("a DWD file", r"^.*\bmess_datum\b.*\bgs_10\b", r"^[ \"]*\d", loggers.dwd),
     _Format("an MIDC file", rf"^(?=.*date \(mm/dd/yyyy\))(?=(.*{_CUT})?{_ZONE})", _DATE, stations.midc),
     _Format(
         "an MIDC file", rf"^[^,;\t|\n]*{_CUT}\W*year{_CUT}\W*doy{_CUT}{_ZONE}", rf"^[ \"]*\d+{_CUT}", stations.midc
@@ -93,7 +101,15 @@ def read_provider(source: str, text: str, pieces: Iterator[str], options: Option
     return None
 
 
-_TAKE_COLUMNS = (stations.midc, services.open_meteo, services.open_meteo_json, services.nasa_power)
+_TAKE_COLUMNS = (
+    stations.midc,
+    services.open_meteo,
+    services.open_meteo_json,
+    services.nasa_power,
+    loggers.toa5,
+    loggers.davis,
+    loggers.dwd,
+)
 
 
 def _whole_files(source: str, form: _Format, text: str, pieces: Iterator[str]) -> Iterator[str]:

@@ -9,9 +9,9 @@ from host_sim.errors import InputError
 from host_sim.files import units
 from host_sim.files.csvfile import Table, name_and_unit, plain_number
 from host_sim.reference.arrays import HOUR_S, Array
-from host_sim.weather.columns import ELECTRIC, QUANTITIES, given_column, headers_text
+from host_sim.weather.columns import ELECTRIC, QUANTITIES, given_column, headers_text, unit_in_name
 from host_sim.weather.options import Options
-from host_sim.weather.record import MOST_ROWS, Record
+from host_sim.weather.record import MOST_ROWS, Record, without_codes
 from host_sim.weather.stamps import read_stamps
 
 NAMES = ("entity_id", "state", "last_changed")
@@ -37,7 +37,8 @@ def history(tables: Iterator[Table], options: Options) -> Record:
     edges_s = _edges_s(source, series.get("ghi", next(iter(series.values())))[0])
     record = Record(source, edges_s[:-1], 0.0, {}, "start")
     for ours, (_, unit) in chosen.items():
-        record.take(ours, _means(*series[ours], edges_s), unit)
+        times_s, values = series[ours]
+        record.take(ours, _means(times_s, without_codes(ours, values), edges_s), unit)
     return record
 
 
@@ -65,6 +66,7 @@ def _choose(source: str, entities: list[str], options: Options) -> dict[str, tup
     for ours, quantity in QUANTITIES.items():
         if quantity.option in given and (options.electric or ours not in ELECTRIC):
             entity, unit = given_column(source, given[quantity.option], dict.fromkeys(entities, ""), entities)
+            unit = unit or unit_in_name(entity, quantity)
             if not unit and ours in ("wind_m_s", "air_c"):
                 raise InputError(f'{source} gives no units, so add one: --column {quantity.option}="{entity} (UNIT)".')
             chosen[ours] = entity, units.unit_of(unit, quantity.units, f"--column gives {entity}", quantity.examples)

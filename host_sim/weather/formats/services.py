@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from host_sim.errors import InputError
 from host_sim.files.csvfile import Table, name_and_unit
-from host_sim.reference.arrays import HOUR_S
 from host_sim.weather.columns import LIGHT, QUANTITIES
 from host_sim.weather.formats._common import tidy
 from host_sim.weather.logger import read_tables
 from host_sim.weather.options import Options
 from host_sim.weather.record import Record
+from host_sim.weather.timing import solar_zone_s
 
 _METEO_LIGHT = ("shortwave_radiation", "direct_normal_irradiance", "diffuse_radiation")
 _POWER_PARTS = {"mo": "month", "dy": "day", "hr": "hour"}
@@ -47,8 +47,8 @@ def _open_meteo(table: Table, place: dict[str, str], options: Options) -> Record
 
 
 def nasa_power(source: str, text: str, options: Options) -> Record:
-    """Each stamp begins its hour. The units, and whether the clock is UTC, are in the head."""
-    head, body = re.split(r"(?i)-END HEADER-.*\n", text, maxsplit=1)
+    """Each stamp begins its hour. An older head does not say whether the clock is UTC, and one may be cut off."""
+    head, body = re.split(r"(?im)^(?=\W*year\W)", text, maxsplit=1)
     table = Table(source, body, ["year"])
     if "hr" not in table:
         raise InputError(f"{source} has a row a day or a month; download NASA POWER's hourly data.")
@@ -60,9 +60,8 @@ def nasa_power(source: str, text: str, options: Options) -> Record:
     record = read_tables(iter([table]), options)
     place = re.search(r"latitude\W*?(-?\d+[.,]?\d*)\W+longitude\W*?(-?\d+[.,]?\d*)", head, re.IGNORECASE)
     clock = re.search(r"\b(UTC|LST)\b", head, re.IGNORECASE)
-    if not (place and clock):
-        raise KeyError("location or time standard")
-    record.site = (float(place[1].replace(",", ".")), float(place[2].replace(",", ".")))
-    # Its local solar time is that of the nearest multiple of 15°.
-    record.offset_s, record.stamps = HOUR_S * round(record.site[1] / 15) * (clock[1].upper() == "LST"), "start"
+    record.site = (float(place[1].replace(",", ".")), float(place[2].replace(",", "."))) if place else None
+    record.stamps, record.utc_or_solar = "start", True
+    if clock and record.site:
+        record.offset_s = solar_zone_s(record.site[1]) * (clock[1].upper() == "LST")
     return record
