@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from host_sim.config import Settings
     from host_sim.weather import Weather
 
-_FILE = "A weather file, a provider's or a logger's, or the word greensboro or clear"
+_FILE = "A weather file, a provider's or a logger's, or the word pvgis, greensboro or clear"
 
 WeatherFile = Annotated[str, typer.Option("--weather", metavar="FILE", help=f"{_FILE}.")]
 OptionalWeatherFile = Annotated[

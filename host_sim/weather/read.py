@@ -15,7 +15,7 @@ from host_sim.weather.assemble import assemble
 from host_sim.weather.base import Weather
 from host_sim.weather.clear import clear_sky
 from host_sim.weather.columns import QUANTITIES
-from host_sim.weather.formats import home_assistant, read_provider
+from host_sim.weather.formats import home_assistant, pvgis, read_provider
 from host_sim.weather.logger import read_logger
 from host_sim.weather.options import Options
 from host_sim.weather.record import MOST_ROWS, Record, too_many_rows
@@ -37,8 +37,8 @@ _KNOWN = dict.fromkeys(
 
 
 def read_weather(path_or_name: str | Path, settings: Settings, **options: Any) -> Weather:
-    """The weather in a file, checked against the site. Where no such file exists, "clear" is a cloudless sky and
-    "greensboro" is the typical year that pvlib ships.
+    """The weather in a file, checked against the site. Where no such file exists, "clear" is a cloudless sky,
+    "greensboro" is the typical year that pvlib ships, and "pvgis" is the site's own, which is downloaded once.
 
     The options are `timezone`, `date_order`, `stamps`, `allow_gaps` and `columns`, such as {"ghi": "Solar Rad"}.
     The air's temperature and the albedo are read only for settings with [array].
@@ -50,6 +50,8 @@ def read_weather(path_or_name: str | Path, settings: Settings, **options: Any) -
         return clear_sky(settings)
     if not path.is_file() and str(path).lower() == "greensboro":
         path, label = _greensboro_path(), "Greensboro's typical year"
+    if not path.is_file() and str(path).lower() == "pvgis":
+        return assemble(pvgis.downloaded(settings), "PVGIS's typical year", settings, chosen)
     source = str(path_or_name)
     pieces = read_pieces(path, LIMIT_BYTES)
     text = next(pieces)

@@ -10,7 +10,7 @@ from host_sim.files.csvfile import MISSING, decimal_mark, find_delimiter, plain_
 from host_sim.reference.arrays import HOUR_S
 from host_sim.weather.record import Record
 
-_PVLIBS = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "wind_speed": "wind_m_s", "temp_air": "air_c", "albedo": "albedo"}
+PVLIBS = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "wind_speed": "wind_m_s", "temp_air": "air_c", "albedo": "albedo"}
 
 
 def tidy(source: str, text: str) -> list[list[str]]:
@@ -50,7 +50,7 @@ def record_of(source: str, data: Any, offset_h: float, stamps: str, place: Mappi
     clock_s = data.index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(float)
     site = None if place is None else (float(place["latitude"]), float(place["longitude"]))
     record = Record(source, clock_s, offset_h * HOUR_S, {}, stamps, site)
-    for theirs, ours in _PVLIBS.items():
+    for theirs, ours in PVLIBS.items():
         if theirs in data:
             record.take(ours, data[theirs].to_numpy(float, copy=True))
     return record

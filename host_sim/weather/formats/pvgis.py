@@ -5,9 +5,13 @@ import json
 import re
 from typing import Any
 
+import numpy as np
+
+from host_sim.config import Settings
 from host_sim.errors import InputError
+from host_sim.files import pvgis as service
 from host_sim.reference.arrays import HOUR_S
-from host_sim.weather.formats._common import only_columns, record_of, tidy
+from host_sim.weather.formats._common import PVLIBS, only_columns, record_of, tidy
 from host_sim.weather.options import Options
 from host_sim.weather.record import Record
 
@@ -59,6 +63,15 @@ def from_json(source: str, text: str, _options: Options) -> Record:
     data, meta = read_pvgis_tmy(io.StringIO(text), pvgis_format="json")
     place = meta["inputs"]["location"]
     return apply_lag(record_of(source, data, 0, "middle", place), json.dumps(place))
+
+
+def downloaded(settings: Settings) -> Record:
+    """With [horizon], PVGIS is asked to leave out its own hills, which would be counted twice."""
+    year = service.typical_year(settings["site"]["latitude"], settings["site"]["longitude"], "horizon" in settings)
+    record = Record("PVGIS's typical year", np.array(year["times_s"]), 0.0, {}, "middle")
+    for theirs, values in year["columns"].items():
+        record.take(PVLIBS[theirs], np.array(values))
+    return apply_lag(record, json.dumps(year["location"]))
 
 
 def _refuse_a_slope(source: str, slope_deg: str) -> None:
