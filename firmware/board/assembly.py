@@ -66,7 +66,7 @@ def _add_analog(hardware: Hardware, role: str, at: int, zero_mv: float, per_mv: 
 def _forget_set_up(settings: dict, drive_names: list[str]) -> None:
     """What was wanted only to set up is let go, for its RAM."""
     # Modbus has yet to read where the tracker is, and its shape.
-    for table in ("array", "tracking", "board") + ("site", "terrain", "rows") * ("modbus" not in settings):
+    for table in ("array", "tracking", "horizon", "board") + ("site", "terrain", "rows") * ("modbus" not in settings):
         settings.pop(table, None)
     sensors, stow = settings["sensors"], settings["stow"]
     settings["sensors"] = {key: sensors[key] for key in ("wind", "irradiance", "battery", "supply_v", "clock")}

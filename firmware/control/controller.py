@@ -59,7 +59,8 @@ class Controller:
     def __init__(self, settings: dict, files: "Files", start_cause: str = "power") -> None:
         self.settings = settings
         memory = self.memory = Memory(files)
-        aiming = self.aiming = Aiming(with_frames(within_range(settings)))
+        kind = load("firmware.control.horizon").ShadedAiming if "horizon" in settings else Aiming
+        aiming = self.aiming = kind(with_frames(within_range(settings)))
         self._site_albedo = aiming.albedo
         told = memory.orders.get("albedo")
         if told and told[0] == aiming.albedo:

@@ -38,7 +38,10 @@ class Planner:
         tracking = settings["tracking"]
         self._aiming = aiming
         self._axes = axes
-        self.daylight = Daylight(settings)
+        shaded = "horizon" in settings
+        self.daylight = (
+            load("firmware.control.horizon").ShadedDaylight(settings, aiming) if shaded else Daylight(settings)
+        )
         self._fixed_deg = (tracking["deadband_deg"], tracking["backtrack_step_deg"])
         self._pricing = None
         if not tracking["deadband_deg"]:
