@@ -49,7 +49,7 @@ def free_heap_bytes(days: tuple[int, ...]) -> list[int]:
     """On desktop MicroPython, at the end of each of these days."""
     settings = default_settings()
     start_s = solar_midnight_s(datetime.date(2026, 3, 1), settings["site"]["longitude"])
-    sky = sky_of(minute_scene(settings, read_weather("greensboro", settings), start_s, 1440 * days[-1]))
+    sky = sky_of(settings, minute_scene(settings, read_weather("greensboro", settings), start_s, 1440 * days[-1]))
     with open_target("micropython") as target:
         simulation = Simulation(settings, target, Plant(settings, start_s), sky)
         simulation.trace = None

@@ -134,7 +134,7 @@ def clear_sky_run(
     seed: int = 0,
     built: Settings | None = None,
 ) -> Simulation:
-    sky = sky_of(minute_scene(settings, clear_sky(settings), start_s, minutes))
+    sky = sky_of(settings, minute_scene(settings, clear_sky(settings), start_s, minutes))
     return Simulation(settings, target, Plant(settings, start_s, seed, built=built), sky, events)
 
 

@@ -18,7 +18,7 @@ from host_sim.cli.weather_options import (
     WeatherFile,
     load_weather,
 )
-from host_sim.errors import SunslewError
+from host_sim.errors import InputError, SunslewError
 
 if TYPE_CHECKING:
     from host_sim.config import Settings
@@ -47,22 +47,26 @@ def yield_(
     json: Json = False,
 ) -> None:
     """The light that the tracker captures and the electricity that it makes, month by month."""
-    from host_sim.report.studies import electricity_figures
+    from host_sim.report.studies import electricity_figures, loss_figures
     from host_sim.studies.yields import energy_yield
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
     result = energy_yield(inputs.settings, inputs.weather)
     figures = {name: figure for name, figure in vars(result).items() if figure is not None}
     value = {name: figure.tolist() if name.startswith("monthly") else figure for name, figure in figures.items()}
+    value["losses"] = [loss._asdict() for loss in result.losses]
     _show("yield", inputs, result, out, value if json else None)
-    if result.ac_kwh is not None and not json:
+    for pairs in filter(None, () if json else (electricity_figures(result), loss_figures(result))):
         print()
-        print_pairs(electricity_figures(result))
+        print_pairs(pairs)
 
 
 def compare(
     config: Config,
     weather: WeatherFile,
+    wind_limits: Annotated[
+        str | None, typer.Option(metavar="M_S,M_S", help="Show instead what each of these wind limits costs.")
+    ] = None,
     out: Out = None,
     timezone: Timezone = None,
     date_order: DateOrder = None,
@@ -76,6 +80,8 @@ def compare(
     from host_sim.studies.compare import compare
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
+    if wind_limits is not None:
+        return _price_wind(inputs, wind_limits, out, json)
     result = compare(inputs.settings, inputs.weather)
     value = [
         {"mount": mount, "in_rows": in_rows, "sky_model": sky, "poa_kwh_m2": poa}
@@ -87,9 +93,32 @@ def compare(
             value, result.ac_kwh.flat, (result.ac_kwh - result.ac_kwh[0]).flat, strict=True
         ):
             entry |= {"ac_kwh": float(ac_kwh), "ac_kwh_over_fixed": float(more_kwh)}
+    ranks = 1 + (result.merit > result.merit[:, None]).sum(axis=1)
+    for name, grid in (
+        ("expected_poa_kwh_m2", result.expected_poa_kwh_m2),
+        ("expected_ac_kwh", result.expected_ac_kwh),
+        ("rank", ranks),
+    ):
+        for entry, figure in zip(value, () if grid is None else grid.ravel().tolist(), strict=False):
+            entry[name] = figure
     _show("compare", inputs, result, out, value if json else None)
     if result.ac_kwh is not None and not json:
         print(f"\n{buyers_answer(inputs.settings, result)}")
+
+
+def _price_wind(inputs: _Inputs, text: str, out: Path | None, json: bool) -> None:
+    from host_sim.report.studies import wind_listing
+    from host_sim.studies.compare import wind_prices
+
+    try:
+        limits_m_s = [float(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"--wind-limits is {text!r}, but must be speeds in m/s, like 10,14,18.") from None
+    if out is not None:
+        raise InputError("--wind-limits writes no report, so it cannot go with --out.")
+    prices = wind_prices(inputs.settings, inputs.weather, limits_m_s)
+    warn("This is only the price of caution. The limit is the structure's to set, so take it from its maker.")
+    print_json(prices) if json else print_table(*wind_listing(prices))
 
 
 def design(
@@ -109,7 +138,10 @@ def design(
     from host_sim.studies.design import design
 
     inputs = _load(config, weather, timezone, date_order, stamps, allow_gaps, column)
-    result = design(inputs.settings, inputs.weather, changes=changes, keep_dates=keep_dates)
+    try:
+        result = design(inputs.settings, inputs.weather, changes=changes, keep_dates=keep_dates)
+    except InputError as error:
+        raise InputError(str(error).replace("`changes`", "--changes").replace("`keep_dates`", "--keep-dates")) from None
     names = ("best", "poa_kwh_m2", "configured_poa_kwh_m2", "ac_kwh", "configured_ac_kwh")
     value = {name: getattr(result, name) for name in names if getattr(result, name) is not None} | result.details
     _show("design", inputs, result, out, value if json else None)

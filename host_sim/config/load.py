@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from host_sim.config.horizon import beside
 from host_sim.config.key import REQUIRED, Derived, Key, Settings, Table
 from host_sim.config.network import PATHS
 from host_sim.config.schema import TABLES
@@ -31,7 +32,7 @@ def load_settings(path: str | Path) -> Settings:
 
 def load_with_warnings(path: str | Path) -> tuple[Settings, list[str]]:
     given = read_toml(Path(path))
-    settings = validate(given, source=str(path))
+    settings = validate(beside(given, Path(path).parent), source=str(path))
     for table, key in PATHS:
         if name := settings.get(table, {}).get(key):
             settings[table][key] = str(Path(path).parent / name)

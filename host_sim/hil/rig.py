@@ -82,7 +82,7 @@ class Rig:
             settings,
             target,
             self.plant,
-            sky_of(self.scene),
+            sky_of(settings, self.scene),
             visits(settings, self.scene.times_s[0], self.scene.times_s[-1]),
             metered=True,
             placed=known,

@@ -44,6 +44,8 @@ def chosen(only: Sequence[str] | None, short: bool) -> list[str]:
 def run_suite(
     settings: Settings, target: Target, names: Sequence[str], progress: Callable[[float], None] = lambda _: None
 ) -> Run:
+    # Each scenario needs the sun at an hour of its own choosing.
+    settings = {name: table for name, table in settings.items() if name != "horizon"}
     run = Run(target.name)
     lost = ""
     for name in names:

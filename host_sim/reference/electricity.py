@@ -15,7 +15,7 @@ from host_sim.reference.sides import Sides
 # Where the weather does not say.
 AIR_C, WIND_M_S = 20.0, 1.0
 # The torque tube and the frame shade this share of the rear, as pvlib assumes.
-_REAR_SHADE = 0.02
+REAR_SHADE = 0.02
 
 
 class Power(NamedTuple):
@@ -34,10 +34,10 @@ def electric_power(settings: Settings, scene: Scene, angles: ArrayLike) -> Power
     if "array" not in settings:
         raise InputError("Electricity needs an [array] table, with the panels' dc_kw.")
     array = settings["array"]
-    cos_incidence, cos_tilt, lit = pose(settings, scene, angles)
-    front, rear = Sides(settings, scene).both(cos_incidence, cos_tilt, lit)
+    normal, cos_incidence, cos_tilt, lit = pose(settings, scene, angles)
+    front, rear = Sides(settings, scene, normal).both(cos_incidence, cos_tilt, lit)
     glass = iam.physical(np.degrees(np.arccos(np.minimum(np.abs(cos_incidence), 1))))
-    rear_share = array["bifaciality"] * (1 - _REAR_SHADE)
+    rear_share = array["bifaciality"] * (1 - REAR_SHADE)
     effective = glass * (front.direct + rear_share * rear.direct) + front.diffuse + rear_share * rear.diffuse
     air_c = AIR_C if scene.air_c is None else scene.air_c
     cell_c = temperature.faiman(

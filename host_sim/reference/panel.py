@@ -35,8 +35,8 @@ def ideal_angles(settings: Settings, scene: Scene) -> Array:
     return angles
 
 
-def _merit(settings: Settings, scene: Scene) -> Merit:
-    return Sides(settings, scene) if "array" in settings else light_of(settings, scene)
+def _merit(settings: Settings, scene: Scene, normal: Array | None = None) -> Merit:
+    return Sides(settings, scene, normal) if "array" in settings else light_of(settings, scene, normal)
 
 
 def normals(settings: Settings, times_s: Array, angles: ArrayLike) -> Array:
@@ -46,18 +46,20 @@ def normals(settings: Settings, times_s: Array, angles: ArrayLike) -> Array:
 
 def plane_of_array(settings: Settings, scene: Scene, angles: ArrayLike) -> Array:
     """W/m² on the panel's front, without the sun's own light where the hill or a neighbour hides it."""
-    return light_of(settings, scene).on_plane(*pose(settings, scene, angles))
+    normal, *facing = pose(settings, scene, angles)
+    return light_of(settings, scene, normal).on_plane(*facing)
 
 
 def useful_light(settings: Settings, scene: Scene, angles: ArrayLike) -> Array:
     """W/m² of what `optimal` seeks: with [array] the light on both sides, and else that on the front."""
-    return _merit(settings, scene).on_plane(*pose(settings, scene, angles))
+    normal, *facing = pose(settings, scene, angles)
+    return _merit(settings, scene, normal).on_plane(*facing)
 
 
-def pose(settings: Settings, scene: Scene, angles: ArrayLike) -> tuple[Array, Array, Array]:
-    """The cosines of the incidence and of the slope, and the share of the front that no neighbour shades."""
+def pose(settings: Settings, scene: Scene, angles: ArrayLike) -> tuple[Array, Array, Array, Array]:
+    """The normal, the cosines of the incidence and the slope, and the share of the front that no neighbour shades."""
     normal = normals(settings, scene.times_s, angles)
-    return (normal * scene.sun).sum(axis=0), normal[2], 1 - shaded_fraction(settings, scene, angles)
+    return normal, (normal * scene.sun).sum(axis=0), normal[2], 1 - shaded_fraction(settings, scene, angles)
 
 
 def shaded_fraction(settings: Settings, scene: Scene, angles: ArrayLike) -> Array:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array, ratio
+from host_sim.reference.horizon import skyline_of
 from host_sim.reference.sun import extraterrestrial, sun_vectors
 
 
@@ -36,11 +37,13 @@ class Scene:
     dhi: Array
     dni_extra: Array
     wind_m_s: Array
-    # The sun's height above the highest of the horizon, the ground's plane and the slope up to a neighbour.
+    # The sun's height above the highest of the level, the skyline, the ground and the slope up to a neighbour.
     clearance_deg: Array
     # None where the weather does not give them.
     air_c: Array | None = None
     albedo: Array | None = None
+    # The sun's height above the skyline of [horizon] alone. The light above is that of an open sky.
+    skyline_deg: Array | None = None
 
     def from_ghi_alone(self) -> "Scene":
         """The same scene as a controller with one level sensor must guess it."""
@@ -58,7 +61,7 @@ class Scene:
 
     def on_ground(self, settings: Settings) -> "Scene":
         """The same sky over the terrain of other settings."""
-        return replace(self, clearance_deg=_clearance_deg(settings, self.sun))
+        return replace(self, clearance_deg=_clearance_deg(settings, self.sun, self.skyline_deg))
 
 
 def scene_at(settings: Settings, weather: Source, times_s: ArrayLike) -> Scene:
@@ -68,9 +71,11 @@ def scene_at(settings: Settings, weather: Source, times_s: ArrayLike) -> Scene:
 
 
 def scene_of(settings: Settings, times_s: Array, sun: Array, readings: Readings) -> Scene:
-    ghi, dni, dhi, wind_m_s, *others = readings
+    ghi, dni, dhi, wind_m_s, air_c, albedo = readings
+    skyline_deg = skyline.clearance_deg(sun) if (skyline := skyline_of(settings)) else None
+    clearance_deg = _clearance_deg(settings, sun, skyline_deg)
     return Scene(
-        times_s, sun, ghi, dni, dhi, extraterrestrial(times_s), wind_m_s, _clearance_deg(settings, sun), *others
+        times_s, sun, ghi, dni, dhi, extraterrestrial(times_s), wind_m_s, clearance_deg, air_c, albedo, skyline_deg
     )
 
 
@@ -106,7 +111,12 @@ def neighbours_grounds(settings: Settings) -> list[tuple[float, Array]]:
     return grounds
 
 
-def _clearance_deg(settings: Settings, sun: Array) -> Array:
+def _clearance_deg(settings: Settings, sun: Array, skyline_deg: Array | None) -> Array:
+    ground_deg = above_ground_deg(settings, sun)
+    return ground_deg if skyline_deg is None else np.minimum(ground_deg, skyline_deg)
+
+
+def above_ground_deg(settings: Settings, sun: Array) -> Array:
     hills = [normal for rise_m, normal in neighbours_grounds(settings) if rise_m > 0]
     height = sun[2]
     for ground in (facing(settings["terrain"]["slope_deg"], settings["terrain"]["aspect_deg"]), *hills):

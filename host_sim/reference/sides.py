@@ -13,6 +13,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array
+from host_sim.reference.horizon import skyline_of
 from host_sim.reference.scene import Scene
 from host_sim.reference.sky import Light, light_of
 
@@ -70,14 +71,23 @@ def albedo_of(settings: Settings, scene: Scene) -> Array | float:
     return np.where(np.isnan(scene.albedo), configured, scene.albedo)
 
 
+def _under(light: Light, view: Array, cos_tilt: Array) -> Array:
+    """A skyline is taken to hide the same share of a row's sky as of a lone panel's, which is a little too much."""
+    return view * np.maximum(1 - 2 * light.covered / np.maximum(1 + cos_tilt, 1e-6), 0)
+
+
 class Sides:
-    def __init__(self, settings: Settings, scene: Scene) -> None:
+    def __init__(self, settings: Settings, scene: Scene, normal: Array | None = None) -> None:
         self._bifaciality: float = settings["array"]["bifaciality"]
         self._albedo = albedo_of(settings, scene)
-        self._light: Light = replace(light_of(settings, scene), ground=self._albedo * scene.ghi)
+        light = light_of(settings, scene, normal)
+        rear = light if normal is None or scene.skyline_deg is None else light_of(settings, scene, -normal)
+        self._light, self._rear = (replace(side, ground=self._albedo * side.level) for side in (light, rear))
+        skyline = skyline_of(settings) if scene.skyline_deg is not None else None
+        self._level_dome = light.dome * (1 - skyline.level.dome) if skyline else light.dome
         self._towards_sun = self._light.beam + self._light.circumsolar
         self._up = np.maximum(scene.sun[2], 1e-6)
-        self._level_beam = np.maximum(scene.ghi - self._light.dome, 0) * (scene.clearance_deg > 0)
+        self._level_beam = np.maximum(light.level - self._level_dome, 0) * (scene.clearance_deg > 0)
         self._rows = None
         if rows := settings.get("rows"):
             pitch_m = np.mean([rows[key] for key in rows if key.endswith(("pitch_m", "spacing_m")) and rows[key]])
@@ -87,7 +97,7 @@ class Sides:
         """The front and the rear. `lit` is the share of the front that is not in a neighbour's shadow."""
         front, rear = np.maximum(cos_incidence, 0), np.maximum(-cos_incidence, 0)
         if self._rows is None:
-            diffuse = [self._light.on_plane(0 * front, slope) for slope in (cos_tilt, -cos_tilt)]
+            diffuse = [self._light.on_plane(0 * front, cos_tilt), self._rear.on_plane(0 * front, -cos_tilt)]
         else:
             diffuse = self._diffuse_in_rows(self._rows, front + rear, cos_tilt)
             rear = np.minimum(rear, self._up / self._rows.cover)
@@ -97,8 +107,10 @@ class Sides:
         """The neighbours hide the horizon, so a sky model's band there is left out."""
         sky, ground, open_sky = rows.at(np.clip(cos_tilt, -1, 1))
         sunlit = np.maximum(1 - rows.cover * shadow_width / self._up, 0)
-        reflected = self._albedo * (sunlit * self._level_beam + open_sky * self._light.dome)
+        reflected = self._albedo * (sunlit * self._level_beam + open_sky * self._level_dome)
         rear_sky, rear_ground, _ = rows.at(np.clip(-cos_tilt, -1, 1))
+        if self._level_dome is not self._light.dome:
+            sky, rear_sky = _under(self._light, sky, cos_tilt), _under(self._rear, rear_sky, -cos_tilt)
         return [self._light.dome * sky + reflected * ground, self._light.dome * rear_sky + reflected * rear_ground]
 
     def on_plane(self, cos_incidence: Array, cos_tilt: Array, lit: Array | float = 1.0) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array, ratio
+from host_sim.reference.horizon import Cover, skyline_of
 from host_sim.reference.scene import Scene
 from host_sim.reference.sun import air_mass
 
@@ -28,16 +29,20 @@ class Light:
     dome: Array
     # The ground, on a plane that faces it.
     ground: Array
+    # All that falls on level ground there.
+    level: Array
     # HDKR brightens the dome by this share of sin³(tilt / 2).
     brightening: Array | None = None
     # Perez adds this much times sin(tilt).
     horizon: Array | None = None
+    # The view of the dome that a skyline takes from the plane.
+    covered: Array | float = 0.0
 
     def on_plane(self, cos_incidence: Array, cos_tilt: Array, lit: Array | float = 1.0) -> Array:
         """`lit` is the share of the plane that is not in a neighbour's shadow."""
         towards_sun = np.maximum(cos_incidence, 0) * lit
         ground_view = np.clip((1 - cos_tilt) / 2, 0, 1)
-        sky = self.dome * (1 - ground_view)
+        sky = self.dome * (1 - self.covered - ground_view)
         if self.brightening is not None:
             sky = sky * (1 + self.brightening * ground_view * np.sqrt(ground_view))
         if self.horizon is not None:
@@ -46,7 +51,8 @@ class Light:
         return self.beam * towards_sun + sky + self.ground * ground_view
 
 
-def light_of(settings: Settings, scene: Scene) -> Light:
+def light_of(settings: Settings, scene: Scene, normal: Array | None = None) -> Light:
+    """What a skyline hides of the sky depends on the plane's `normal`. Without it, it is as for a level plane."""
     model = settings["tracking"]["sky_model"]
     brightening = horizon = None
     if model == "perez":
@@ -59,8 +65,14 @@ def light_of(settings: Settings, scene: Scene) -> Light:
     if model == "hdkr":
         brightening = np.sqrt(ratio(scene.dni * np.maximum(scene.sun[2], 0), scene.ghi))
     visible = scene.clearance_deg > 0
-    ground = settings["site"]["albedo"] * scene.ghi
-    return Light(scene.dni * visible, circumsolar * visible, dome, ground, brightening, horizon)
+    level, cover = scene.ghi, Cover()
+    if scene.skyline_deg is not None and (skyline := skyline_of(settings)):
+        from_sun = (scene.dni + circumsolar) * np.maximum(scene.sun[2], 0)
+        level = np.maximum(level - from_sun * (scene.skyline_deg <= 0) - dome * skyline.level.dome, 0)
+        cover = skyline.level if normal is None else skyline.cover(normal)
+        horizon = horizon if horizon is None else horizon * (1 - cover.band)
+    ground = settings["site"]["albedo"] * level
+    return Light(scene.dni * visible, circumsolar * visible, dome, ground, level, brightening, horizon, cover.dome)
 
 
 def _perez(scene: Scene) -> tuple[Array, Array, Array]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array
+from host_sim.report.losses import horizon_diagram, loss_diagram
 from host_sim.report.page import BLUE, GREEN, GREY, ORANGE, RED, Page, new_plot
 from host_sim.studies.compare import Comparison
 from host_sim.studies.design import Design
@@ -29,12 +30,13 @@ _MONTHS = calendar.month_abbr[1:]
 
 
 class StudyPage(Page):
-    def __init__(self, title: str, settings: Settings, weather: Weather) -> None:
+    def __init__(self, title: str, settings: Settings, weather: Weather, ideal: bool = True) -> None:
         site, tracking = settings["site"], settings["tracking"]
+        motor = ", with a motor that takes no time" * ideal
         super().__init__(
             title,
             f"{settings['mount']['kind']} at {site['latitude']:g}, {site['longitude']:g}; {tracking['strategy']} "
-            f"tracking, {tracking['sky_model']} sky, with a motor that takes no time. Weather: {weather.label}.",
+            f"tracking, {tracking['sky_model']} sky{motor}. Weather: {weather.label}.",
         )
         for sentence in (*weather.warnings, *assumed(settings, weather)):
             self.text(sentence)
@@ -89,9 +91,35 @@ def electricity_figures(result: Yield) -> list[tuple[str, str]]:
     ]
 
 
+def expected_text(result: Yield) -> str:
+    ac_kwh = result.expected_ac_kwh
+    return f"{result.expected_poa_kwh_m2:,.1f} kWh/m²" if ac_kwh is None else f"{ac_kwh:,.0f} kWh"
+
+
+def loss_figures(result: Yield) -> list[tuple[str, str]]:
+    steps = [(f"  {loss.name}", f"{loss.percent:+z6.1f}%") for loss in result.losses]
+    return [("Level ground", f"{result.ghi_kwh_m2:,.1f} kWh/m²"), *steps, ("Expected", expected_text(result))]
+
+
+def diagrams(settings: Settings, result: Yield) -> str:
+    return loss_diagram(result.losses, f"{result.ghi_kwh_m2:,.0f} kWh/m²", expected_text(result)) + horizon_diagram(
+        settings
+    )
+
+
+def wind_listing(prices: list[dict[str, float]]) -> Listing:
+    rows = [
+        [f"{price['wind_m_s']:g}", f"{price['lost_percent']:z.1f}%", f"{price['stowed_h']:,.0f}"] for price in prices
+    ]
+    return ("Wind limit, m/s", "Yield lost", "Hours stowed"), rows
+
+
 def write_yield(path: Path, settings: Settings, weather: Weather, result: Yield) -> None:
-    page = StudyPage("Yield", settings, weather)
+    page = StudyPage("Yield", settings, weather, ideal=False)
     headings, rows = yield_listing(result)
+    page.figures([("Expected, with its own sensors, steps, stows and motor", expected_text(result))])
+    page.markup(diagrams(settings, result))
+    page.heading("With an ideal motor, a perfect view of the sky, and no stow")
     page.figures([*electricity_figures(result)[::-1], *zip(headings[1:4], rows[-1][1:4], strict=True)])
     figure, (plot,) = new_plot()
     plot.bar(np.arange(12) - 0.2, result.monthly_ghi_kwh_m2, 0.4, color=GREY, label="On the level")
@@ -105,9 +133,11 @@ def write_yield(path: Path, settings: Settings, weather: Weather, result: Yield)
 
 
 def compare_listing(result: Comparison) -> Listing:
-    unit, grid = ("kWh/m²", result.poa_kwh_m2) if result.ac_kwh is None else ("AC kWh", result.ac_kwh)
+    """The best first."""
+    unit, grid = "Expected kWh/m²" if result.ac_kwh is None else "Expected AC kWh", result.merit
     rows = []
-    for mount, in_rows, yields in zip(result.mounts, result.in_rows, grid, strict=True):
+    entries = zip(result.mounts, result.in_rows, grid, strict=True)
+    for mount, in_rows, yields in sorted(entries, key=lambda entry: -entry[2].mean()):
         pairs = zip(yields, grid[0], strict=True)
         cells = [f"{value:.1f} ({gain_percent(value, fixed):+z.1f}%)" for value, fixed in pairs]
         rows.append([mount, "in rows" if in_rows else "alone", *cells])
@@ -116,8 +146,7 @@ def compare_listing(result: Comparison) -> Listing:
 
 def buyers_answer(settings: Settings, result: Comparison) -> str:
     """Of the configured mount and sky, or of the best mount where the configured one is fixed."""
-    assert result.ac_kwh is not None
-    ac_kwh = result.ac_kwh[:, result.sky_models.index(settings["tracking"]["sky_model"])]
+    ac_kwh = result.merit[:, result.sky_models.index(settings["tracking"]["sky_model"])]
     row = result.mounts.index(settings["mount"]["kind"]) or 1 + int(ac_kwh[1:].argmax())
     more_kwh = (ac_kwh[row] - ac_kwh[0]) / (result.days / 365.25 if result.days > 366.5 else 1)
     when = "a year" if result.days > 364 else f"in these {result.days:.4g} days"
@@ -131,8 +160,8 @@ def buyers_answer(settings: Settings, result: Comparison) -> str:
 
 
 def write_compare(path: Path, settings: Settings, weather: Weather, result: Comparison) -> None:
-    page = StudyPage("Every mount under every sky", settings, weather)
-    label, grid = (_POA, result.poa_kwh_m2) if result.ac_kwh is None else (_AC, result.ac_kwh)
+    page = StudyPage("Every mount under every sky", settings, weather, ideal=False)
+    label, grid = f"{_POA if result.ac_kwh is None else _AC}, expected", result.merit
     if result.ac_kwh is not None:
         page.heading(buyers_answer(settings, result))
     figure, (plot,) = new_plot(row_height_in=3.8)

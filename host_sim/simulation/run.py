@@ -40,7 +40,7 @@ def simulate(
     plant = Plant(settings, start_s, seed, target_deg(settings, weather, start_s) if on_target else (0, 0), built)
     events = [*visits(built, start_s, scene.times_s[-1]), *scenario.events]
     placed = travel_deg(settings) if on_target else ()
-    simulation = Simulation(settings, target, plant, sky_of(scene), events, placed=placed)
+    simulation = Simulation(settings, target, plant, sky_of(built, scene), events, placed=placed)
     for minute in range(0, minutes, _REPORT_EVERY_MIN):
         simulation.run_until(60_000 * min(minutes, minute + _REPORT_EVERY_MIN))
         if progress:

@@ -9,6 +9,7 @@ import numpy as np
 from host_sim.config import Settings
 from host_sim.plant.scenario import Event
 from host_sim.reference import Scene, scene_at
+from host_sim.reference.sky import light_of
 from host_sim.simulation.loop import Sky
 from host_sim.weather import Weather
 
@@ -42,10 +43,14 @@ def endless_sky(settings: Settings, weather: Weather, start_s: int, events: Sequ
     def hour(number: int) -> Scene:
         return minute_scene(settings, weather, start_s + 3600 * number, 60)
 
-    return lambda minute: sky_of(clouded(hour(minute // 60).select(slice(minute % 60, minute % 60 + 1)), events))(0)
+    return lambda minute: sky_of(
+        settings, clouded(hour(minute // 60).select(slice(minute % 60, minute % 60 + 1)), events)
+    )(0)
 
 
-def sky_of(scene: Scene) -> Sky:
-    minutes = list(zip(scene.ghi.tolist(), np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist(), strict=True))
+def sky_of(settings: Settings, scene: Scene) -> Sky:
+    """The light is what a level sensor sees, under the skyline."""
+    level = light_of(settings, scene).level if "horizon" in settings else scene.ghi
+    minutes = list(zip(level.tolist(), np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist(), strict=True))
     # The instant that ends the run begins a minute that the weather need not cover.
     return lambda minute: minutes[minute if minute < len(minutes) else -1]

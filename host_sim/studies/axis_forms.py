@@ -9,6 +9,7 @@ An angle θ is carried as tan(θ / 2). That keeps the order of angles, so limits
 need no trigonometry.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,7 @@ class Across:
         self.sky = sky
         self.cos_tilt, self.low, self.high = (column[:, 0] if paired else column for column in layouts[4:7])
         signed_x = seen(layouts.to_x)
+        self.signed_x = signed_x
         self.x, self.z = np.abs(signed_x), seen(layouts.to_z)
         self.visible = seen(layouts.to_ground) > 0
         self.direct, self.upward = sky.direct * self.visible, sky.upward * self.cos_tilt
@@ -110,12 +112,7 @@ class Across:
 
 
 def astronomical(layouts: Layouts, sky: Sky, in_rows: bool) -> Array:
-    view = Across(layouts, sky, in_rows)
-    tracking = view.received(np.clip(view.clear_ends()[1], view.low, view.high))
-    if not in_rows:
-        return tracking.sum(axis=1)
-    resting = view.diffuse(cos_of(np.clip(layouts.cross_slope, layouts.low, layouts.high)))
-    return np.where(view.visible, tracking, resting).sum(axis=1)
+    return aimed(layouts, sky, in_rows, False)[0].sum(axis=1)
 
 
 def optimal(layouts: Layouts, sky: Sky, in_rows: bool) -> Array:
@@ -123,7 +120,29 @@ def optimal(layouts: Layouts, sky: Sky, in_rows: bool) -> Array:
 
 
 def most_light(view: Across) -> Array:
-    """The best of a few angles: the gradient's, the best for diffuse light alone, and the ends of the clear range."""
+    return functools.reduce(np.maximum, map(view.received, _candidates(view)))
+
+
+def aimed(layouts: Layouts, sky: Sky, in_rows: bool, is_optimal: bool) -> tuple[Array, Array]:
+    """The light that each layout receives at each sample, and its angle there, which is no longer mirrored."""
+    view = Across(layouts, sky, in_rows)
+    if is_optimal:
+        best, *others = _candidates(view)
+        most = view.received(best)
+        for angle in others:
+            light = view.received(angle)
+            best, most = np.where(light > most, angle, best), np.maximum(light, most)
+        return most, np.where(view.signed_x < 0, -best, best)
+    best = np.clip(view.clear_ends()[1], view.low, view.high)
+    most, best = view.received(best), np.where(view.signed_x < 0, -best, best)
+    if not in_rows:
+        return most, best
+    resting = np.clip(layouts.cross_slope, layouts.low, layouts.high)
+    return np.where(view.visible, most, view.diffuse(cos_of(resting))), np.where(view.visible, best, resting)
+
+
+def _candidates(view: Across) -> list[Array]:
+    """Level, the gradient's angle, the best for diffuse light alone, and the ends of the clear range."""
     far, near = view.clear_ends()
     unshaded = view.gap >= view.length
     np.copyto(far, -HUGE, where=unshaded)
@@ -139,10 +158,7 @@ def most_light(view: Across) -> Array:
         # A band gives the diffuse light a peak on each side of level.
         aside = _diffuse_peak(view)
         angles += [aside, -aside]
-    most = view.received(within(0.0))
-    for angle in angles:
-        most = np.maximum(most, view.received(angle if angle is low or angle is high else within(angle)))
-    return most
+    return [within(0.0), *(angle if angle is low or angle is high else within(angle) for angle in angles)]
 
 
 def _diffuse_peak(view: Across) -> Array:

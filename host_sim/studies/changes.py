@@ -10,7 +10,7 @@ from host_sim.config.operation import RANGE_KEYS
 from host_sim.config.spelling import overlaid, stored_name
 
 # The other tables cannot change a yield, and their angles would only stand in the way of a change of travel.
-_YIELD_TABLES = ("site", "terrain", "mount", "rows", "tracking", "array")
+_YIELD_TABLES = ("site", "terrain", "horizon", "mount", "rows", "tracking", "array")
 _ROW_DISTANCES = ({"pitch_m"}, {"spacing_m"}, {"plus_pitch_m", "plus_rise_m", "minus_pitch_m", "minus_rise_m"})
 # A yield follows the schedule, so one hand setting for the whole year has to replace it.
 _SCHEDULES = {"axis_tilt_deg": "season_tilts_deg", "height_mm": "season_heights_mm"}
@@ -37,6 +37,12 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
             night_deg = tables["tracking"]["night_deg"]
             tables["tracking"]["night_deg"] = max(tables["mount"][low], min(tables["mount"][high], night_deg))
     return validate(tables)
+
+
+def equipped(tracker: Settings, like: Settings) -> Settings:
+    """Another mount with the owner's sensors and limits of wind. Angles and drives are the mount's defaults."""
+    stow = {key: value for key, value in like["stow"].items() if key.startswith("wind") and key != "wind_deg"}
+    return tracker | {"sensors": like["sensors"], "stow": tracker["stow"] | stow}
 
 
 def with_mount(settings: Settings, mount: dict[str, Any]) -> Settings:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 
+from host_sim.errors import InputError
 from host_sim.reference.arrays import Array
 
 # Threads share the interpreter, which small arrays seldom let go of. But only on Linux is a fork safe, and any other
@@ -18,11 +19,13 @@ _WORTH_IT_S = 0.15
 _work: Callable[[range], Array]
 
 
-def in_order(work: Callable[[range], Array], tasks: Sequence[range]) -> Iterator[Array]:
+def in_order(work: Callable[[range], Array], tasks: Sequence[range], workers: int | None = None) -> Iterator[Array]:
     """The first task runs here, which times the rest and fills the caches that the workers inherit."""
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers is {workers!r}, but must be a whole number from 1.")
     began_s = time.perf_counter()
     yield work(tasks[0])
-    workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(tasks) - 1)
+    workers = min(workers or min(os.cpu_count() or 1, _MOST_WORKERS), len(tasks) - 1)
     if workers < 2 or (time.perf_counter() - began_s) * (len(tasks) - 1) < _WORTH_IT_S:
         yield from map(work, tasks[1:])
         return

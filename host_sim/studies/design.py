@@ -43,6 +43,7 @@ class _Question(NamedTuple):
     # How many dates to choose, or None to keep the configured ones.
     changes: int | None
     seasonal: bool
+    workers: int | None
 
     def answer(self, best: dict[str, Any], key: str, values: Array, yields: Array, **details: float) -> Design:
         """`yields` are of what the design is for."""
@@ -58,7 +59,9 @@ class _Question(NamedTuple):
         return self.sweep({key: values}, others).merit
 
     def sweep(self, vary: dict[str, Array], others: dict[str, Any] | None = None) -> Sweep:
-        return swept(changed(self.settings, others or {}), self.weather, vary, samples=self.samples)
+        return swept(
+            changed(self.settings, others or {}), self.weather, vary, samples=self.samples, workers=self.workers
+        )
 
     def schedule(self, key: str, options: Array) -> tuple[dict[str, Any], Array]:
         dates = self.settings["mount"]["season_starts"]
@@ -70,7 +73,13 @@ class _Question(NamedTuple):
         return {"mount.season_starts": starts, key: chosen}, yields
 
 
-def design(settings: Settings, weather: Weather, changes: int | None = None, keep_dates: bool = False) -> Design:
+def design(
+    settings: Settings,
+    weather: Weather,
+    changes: int | None = None,
+    keep_dates: bool = False,
+    workers: int | None = None,
+) -> Design:
     """The best axis azimuth, fixed tilt, linkage height or seasonal schedule, whichever the mount has.
 
     A schedule has `changes` dates a year, or else as many as are configured. With `keep_dates` they are not moved.
@@ -80,13 +89,15 @@ def design(settings: Settings, weather: Weather, changes: int | None = None, kee
         raise InputError(f"A {mount['kind']} mount has nothing to design; use sweep to vary its travel.")
     asked = changes is not None or keep_dates
     if asked and "season_starts" not in mount:
-        raise InputError(f"--changes and --keep-dates are for mounts adjusted by hand, and {mount['kind']} is not.")
+        raise InputError(f"`changes` and `keep_dates` are for mounts adjusted by hand, and {mount['kind']} is not.")
     if changes is not None and keep_dates:
-        raise InputError("--changes chooses new dates, so it cannot go with --keep-dates; give one of them.")
+        raise InputError("`changes` chooses new dates, so it cannot go with `keep_dates`; give one of them.")
     if changes is None and not keep_dates:
         changes = len(mount.get("season_starts", ()))
     seasonal = asked or mount.get("season_heights_mm") is not None
-    return _DESIGNERS[mount["kind"]](_Question(settings, weather, weather.samples(settings), changes, seasonal))
+    return _DESIGNERS[mount["kind"]](
+        _Question(settings, weather, weather.samples(settings), changes, seasonal, workers)
+    )
 
 
 def _axis_azimuth(question: _Question) -> Design:

@@ -6,6 +6,7 @@ from host_sim.config import Settings
 from host_sim.config.mounts import tracking_range_deg
 from host_sim.reference import hand_setting
 from host_sim.reference.arrays import Array, in_pieces
+from host_sim.reference.horizon import skyline_of
 from host_sim.reference.mounts.single_axis import axis_of
 from host_sim.reference.scene import facing
 from host_sim.reference.sky import light_of
@@ -13,6 +14,7 @@ from host_sim.studies import axis_forms as forms
 from host_sim.studies import plain_sky
 from host_sim.studies.axis_forms import Layouts, Sky
 from host_sim.studies.cores import FORKS
+from host_sim.studies.covered import Covered
 from host_sim.weather import Samples
 
 KEYS = (
@@ -48,6 +50,8 @@ class Yields:
         self._seasons: dict[float | None, Array] = {None: np.full(len(hours), True)}
         if tilts_deg is not None:
             self._seasons = {tilt_deg: tilts_deg == tilt_deg for tilt_deg in set(tilts_deg.tolist())}
+        self._skyline = skyline_of(settings)
+        self._dome = light.dome * hours
         # glibc hands freed blocks of this size back to the system, and faults them in again, until it has seen a larger
         # one freed. Without this line that takes longer than the arithmetic.
         np.empty(12_000_000, np.uint8)
@@ -59,25 +63,38 @@ class Yields:
         for tilt_deg, season in self._seasons.items():
             by_hand = {} if tilt_deg is None else {"mount.axis_tilt_deg": np.full(len(total), tilt_deg)}
             layouts = _layouts(self._settings, by_hand | varied)
-            total += self._by_night(layouts, self._some(np.flatnonzero(season & ~day)))
+            dark = np.flatnonzero(season & ~day)
+            total += self._by_night(layouts, dark)
             lit = np.flatnonzero(season & day)
             for part in in_pieces(len(lit), _BLOCK) if len(lit) else ():
-                total += self._by_day(layouts, self._some(lit[part]))
+                total += self._by_day(layouts, lit[part])
         return total / 1000
 
     def _some(self, which: Array) -> Sky:
         columns = (column if column is None else column.take(which, -1).astype(np.float32) for column in self._sky)
         return Sky(*columns)  # type: ignore[arg-type]
 
-    def _by_night(self, layouts: Layouts, sky: Sky) -> Array:
+    def _by_night(self, layouts: Layouts, which: Array) -> Array:
+        sky = self._some(which)
         angle = np.clip(forms.half_tangent(self._settings["tracking"]["night_deg"]), layouts.low, layouts.high)
         cos_tilt = (layouts.cos_tilt * forms.cos_of(angle))[:, 0]
         horizon, brightening = (weight if weight is None else weight.sum() for weight in sky[3:])
-        return sky.upward.sum() * cos_tilt + sky._replace(horizon=horizon, brightening=brightening).band(cos_tilt)
+        total = sky.upward.sum() * cos_tilt + sky._replace(horizon=horizon, brightening=brightening).band(cos_tilt)
+        if self._skyline:
+            summed = sky._replace(horizon=horizon, brightening=brightening)
+            total -= Covered(self._skyline, layouts).hidden(slice(None), angle, summed, self._dome[which].sum())[:, 0]
+        return total
 
-    def _by_day(self, layouts: Layouts, sky: Sky) -> Array:
+    def _by_day(self, layouts: Layouts, which: Array) -> Array:
+        sky = self._some(which)
         in_rows, step = "rows" in self._settings, _BLOCK // len(sky.direct)
         optimal = self._settings["tracking"]["strategy"] == "optimal"
+        if self._skyline:
+            covered, dome, totals = Covered(self._skyline, layouts), self._dome[which].astype(np.float32), []
+            for rows in in_pieces(len(layouts.high), step):
+                light, angle = forms.aimed(Layouts(*(column[rows] for column in layouts)), sky, in_rows, optimal)
+                totals.append((light - covered.hidden(rows, angle, sky, dome)).sum(axis=1))
+            return np.concatenate(totals)
         plain = sky.horizon is None and sky.brightening is None
         if optimal and plain and (layouts.low == -layouts.high).all() and layouts.high.max() < 1.001:
             return plain_sky.optimal(layouts, sky, in_rows, _BLOCK)

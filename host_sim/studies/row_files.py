@@ -92,6 +92,8 @@ def write_rows(plan: RowPlan, settings: Settings, given: dict[str, Any], folder:
         for name, key in PATHS:
             if file := settings.get(name, {}).get(key):
                 tables[name][key] = _path_from(folder, Path(file), Path(given[name].get(key, "")))
+        if "horizon" in settings:
+            tables["horizon"] = settings["horizon"]
         lines = [f"# Row {json.dumps(record['row'])}"]
         for name, keys in tables.items():
             lines += ["", f"[{name}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())]

@@ -21,7 +21,7 @@ def best_schedule(
     if samples.days < 365:
         raise InputError(f"Seasons need a whole year of weather, and this has {samples.days:.0f} days.")
     if changes is not None and not 1 <= changes <= MOST_CHANGES:
-        raise InputError(f"--changes is {changes}, but must be from 1 to {MOST_CHANGES}.")
+        raise InputError(f"`changes` is {changes}, but must be from 1 to {MOST_CHANGES}.")
     when = month_day(samples.scene.times_s)
     starts = sorted({int(date.replace("-", "")) for date in dates})
     if changes is not None:

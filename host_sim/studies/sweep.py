@@ -82,9 +82,13 @@ def sweep(
     weather: Weather,
     vary: Mapping[str, ArrayLike],
     progress: Callable[[float], None] | None = None,
+    workers: int | None = None,
 ) -> Sweep:
-    """The yield of every combination of values. `vary` has keys like "terrain.slope_deg"."""
-    return swept(settings, weather, vary, progress, rough=True)
+    """The yield of every combination of values. `vary` has keys like "terrain.slope_deg".
+
+    With one worker, no other process or thread is started.
+    """
+    return swept(settings, weather, vary, progress, rough=True, workers=workers)
 
 
 def swept(
@@ -94,6 +98,7 @@ def swept(
     progress: Callable[[float], None] | None = None,
     rough: bool = False,
     samples: Samples | None = None,
+    workers: int | None = None,
 ) -> Sweep:
     """With `rough`, the search for the best angle is cut short where it has no closed form.
 
@@ -114,7 +119,7 @@ def swept(
     size = min(_BATCH, -(-total // _TASKS))
     tasks = [range(start, min(start + size, total)) for start in range(0, total, size)]
     results = np.empty((1 + ("array" in corners[0]), total))
-    for found, task in zip(cores.in_order(grid.yields, tasks), tasks, strict=True):
+    for found, task in zip(cores.in_order(grid.yields, tasks, workers), tasks, strict=True):
         results[:, task.start : task.stop] = found
         if progress:
             progress(task.stop / total)

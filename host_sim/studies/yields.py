@@ -1,6 +1,6 @@
 """The light that a tracker captures over all of its weather, and the electricity that it makes of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,7 +8,8 @@ from host_sim.config import Settings
 from host_sim.reference import Scene, electric_power, ideal_angles, plane_of_array
 from host_sim.reference.arrays import Array
 from host_sim.reference.electricity import assumptions
-from host_sim.studies import cores
+from host_sim.studies import cores, expected
+from host_sim.studies.expected import Loss
 from host_sim.weather import Samples, Weather
 
 
@@ -28,31 +29,46 @@ class Yield:
     ac_kwh: float | None = None
     monthly_ac_kwh: Array | None = None
     assumptions: list[str] | None = None
+    # With the tracker's own sensors, steps, stows and motor. The second only with [array].
+    expected_poa_kwh_m2: float = 0.0
+    expected_ac_kwh: float | None = None
+    # From the light on level ground to the last of those two.
+    losses: list[Loss] = field(default_factory=list)
 
 
-def energy_yield(settings: Settings, weather: Weather) -> Yield:
-    """What the configured tracker captures with a motor that takes no time."""
+def energy_yield(settings: Settings, weather: Weather, workers: int | None = None) -> Yield:
+    """What the configured tracker captures with a motor that takes no time, and what it should really give."""
     pieces = weather.pieces(settings)
     tasks = [range(number, number + 1) for number in range(len(pieces))]
-    table = np.sum([*cores.in_order(lambda task: _summed(settings, pieces[task.start]()), tasks)], axis=0)
+    sums = np.sum([*cores.in_order(lambda task: _summed(settings, pieces[task.start]()), tasks, workers)], axis=0)
+    size = 14 * (6 if "array" in settings else 2)
+    table, real = sums[:size].reshape(-1, 14), expected.from_sums(sums[size:])
     (ghi, poa, *electric), monthly, days = table[:, 0].tolist(), table[:, 2:], float(table[0, 1])
+    found = Yield(
+        ghi, poa, monthly[0], monthly[1], days, expected_poa_kwh_m2=real.poa_kwh_m2, losses=real.losses(settings)
+    )
     if not electric:
-        return Yield(ghi, poa, monthly[0], monthly[1], days)
-    front, rear, dc_kwh, ac_kwh = electric
-    return Yield(
-        ghi, poa, monthly[0], monthly[1], days, front, rear, dc_kwh, ac_kwh, monthly[-1], assumed(settings, weather)
+        return found
+    named = dict(zip(("front_kwh_m2", "rear_kwh_m2", "dc_kwh", "ac_kwh"), electric, strict=True))
+    return replace(
+        found,
+        **named,
+        monthly_ac_kwh=monthly[-1],
+        assumptions=assumed(settings, weather),
+        expected_ac_kwh=real.ac_kwh(settings),
     )
 
 
 def _summed(settings: Settings, samples: Samples) -> Array:
-    """A row for each figure of a yield: its total, the days, and its twelve months."""
-    scene = samples.scene.on_ground(settings)
+    """For each figure of a yield: its total, the days, and its twelve months. Then the sums of what is expected."""
+    scene = samples.scene
     angles = ideal_angles(settings, scene)
     found = [scene.ghi, plane_of_array(settings, scene, angles)]
     if "array" in settings:
         power = electric_power(settings, scene, angles)
         found += [power.front_w_m2, power.rear_w_m2, power.dc_w, power.ac_w]
-    return np.array([[samples.kwh_m2(rate), samples.days, *samples.monthly_kwh_m2(rate)] for rate in found])
+    table = [[samples.kwh_m2(rate), samples.days, *samples.monthly_kwh_m2(rate)] for rate in found]
+    return np.append(table, expected.summed(settings, samples, angles, found[1]))
 
 
 def assumed(settings: Settings, weather: Weather) -> list[str]:

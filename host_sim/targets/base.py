@@ -9,7 +9,19 @@ from host_sim.config import Settings
 from host_sim.plant.plant import Plant
 
 # Pins, passwords and addresses stay on the laptop: the bench has no use for them.
-_CONTROLLER_TABLES = ("site", "terrain", "mount", "rows", "array", "tracking", "drive", "tilt_drive", "sensors", "stow")
+_CONTROLLER_TABLES = (
+    "site",
+    "terrain",
+    "horizon",
+    "mount",
+    "rows",
+    "array",
+    "tracking",
+    "drive",
+    "tilt_drive",
+    "sensors",
+    "stow",
+)
 # Quotes double in length inside a frame.
 _PIECE = 140
 

@@ -11,6 +11,7 @@ from host_sim.config import Settings
 from host_sim.reference.arrays import DAY_S, Array, in_pieces, month_index, ratio
 from host_sim.reference.scene import Readings, Scene, scene_at, split_ghi
 from host_sim.reference.sun import mean_solar_s
+from host_sim.weather.crossings import split_at_the_skyline
 
 # Weather without a year of its own is placed in this one, which is not a leap year.
 TYPICAL_YEAR = 2025
@@ -30,11 +31,26 @@ class Samples:
     # 0 for January.
     month: Array
     days: float
+    # The length of a row.
+    step_s: float
+    # The middle of every row, by night too, and its mean wind; where the weather has that.
+    wind: tuple[Array, Array] | None = None
 
     def parts(self) -> list["Samples"]:
         """Views that each take little memory to work on. `days` stays the whole's."""
         pieces = in_pieces(len(self.hours))
-        return [Samples(self.scene.select(rows), self.hours[rows], self.month[rows], self.days) for rows in pieces]
+        return [self._part(rows) for rows in pieces] if len(pieces) > 1 else [self]
+
+    def _part(self, rows: slice) -> "Samples":
+        wind = self.wind
+        if wind is not None:
+            # The night between two parts goes with the first.
+            starts_s = np.append(
+                self.scene.times_s[rows.start : rows.stop + 1], [np.inf] * (rows.stop == len(self.hours))
+            )
+            within = slice(*np.searchsorted(wind[0], starts_s[[0, -1]] - self.step_s / 2))
+            wind = wind[0][within], wind[1][within]
+        return Samples(self.scene.select(rows), self.hours[rows], self.month[rows], self.days, self.step_s, wind)
 
     def kwh_m2(self, irradiance: Array) -> float:
         return float((irradiance * self.hours).sum()) / 1000
@@ -63,10 +79,13 @@ class Weather(ABC):
         return [lambda: self.samples(settings)]
 
 
-def lit_samples(settings: Settings, scene: Scene, hours: Array, days: float) -> Samples:
+def lit_samples(
+    settings: Settings, weather: Weather, scene: Scene, hours: Array, days: float, step_s: float
+) -> Samples:
     """Samples without the dark instants, which add nothing to a yield."""
     lit = (scene.ghi > 0) | (scene.dni > 0) | (scene.dhi > 0)
-    return Samples(scene.select(lit), hours[lit], month_index(mean_solar_s(settings, scene.times_s[lit])), days)
+    month = month_index(mean_solar_s(settings, scene.times_s[lit]))
+    return split_at_the_skyline(settings, weather, Samples(scene.select(lit), hours[lit], month, days, step_s))
 
 
 def day_times_s(settings: Settings, days: Array, step_s: float) -> Array:
@@ -79,7 +98,9 @@ def sample_days(settings: Settings, weather: Weather, days_of_year: Array, count
     """A typical year from some of its days, each of which stands for `counts` days."""
     times_s = day_times_s(settings, TYPICAL_START_S // DAY_S + days_of_year - 1, step_s)
     hours = np.repeat(counts * step_s / 3600, times_s.shape[1])
-    return lit_samples(settings, scene_at(settings, weather, times_s.ravel()), hours, float(counts.sum()))
+    return lit_samples(
+        settings, weather, scene_at(settings, weather, times_s.ravel()), hours, float(counts.sum()), step_s
+    )
 
 
 def closed_readings(dni: Array, dhi: Array, sun: Array) -> Readings:

@@ -97,4 +97,4 @@ class MonthByHour(Weather):
         sun = sun_vectors(settings, times_s)
         columns = {"ghi": self._ghi.ravel()} | ({} if self._dhi is None else {"dhi": self._dhi.ravel()})
         scene = scene_of(settings, times_s, sun, completed(columns, sun[2], extraterrestrial(times_s)))
-        return lit_samples(settings, scene, np.repeat(MONTH_DAYS, 24).astype(float), 365.0)
+        return lit_samples(settings, self, scene, np.repeat(MONTH_DAYS, 24).astype(float), 365.0, HOUR_S)

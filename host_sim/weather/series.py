@@ -12,6 +12,7 @@ from host_sim.reference.arrays import DAY_S, HOUR_S, Array, day_of_year, in_piec
 from host_sim.reference.scene import Readings, scene_of
 from host_sim.reference.sun import mean_solar_s, sun_vectors
 from host_sim.weather.base import TYPICAL_START_S, Samples, Weather
+from host_sim.weather.crossings import split_at_the_skyline
 from host_sim.weather.spread import spread
 
 # A run begins at solar midnight and a file at the clock's, so the dark hours next to a file count as covered.
@@ -82,7 +83,10 @@ class Series(Weather):
         readings = Readings._make(column if column is None else column[lit] for column in self.rows)
         scene, hours = scene_of(settings, times_s, sun, readings), np.full(len(lit), self.step_s / HOUR_S)
         month = month_index(mean_solar_s(settings, times_s))
-        return Samples(scene, hours, month, (rows.stop - rows.start) * self.step_s / DAY_S)
+        every_s = self.start_s + (np.arange(rows.start, rows.stop) + 0.5) * self.step_s
+        wind = None if np.isnan(self.rows.wind_m_s[0]) else (every_s, self.rows.wind_m_s[rows])
+        samples = Samples(scene, hours, month, len(every_s) * self.step_s / DAY_S, self.step_s, wind)
+        return split_at_the_skyline(settings, self, samples)
 
     def _require_cover(self, times_s: Array, sun: Array) -> None:
         end_s = self.start_s + len(self.rows.ghi) * self.step_s

@@ -26,7 +26,7 @@ class Run:
         self.target = target
         self.plant = Plant(settings, start_s, angles_deg=target_deg(settings, weather, start_s))
         self.axis = self.plant.axes[-1]
-        sky = sky_of(minute_scene(settings, weather, start_s, 120))
+        sky = sky_of(settings, minute_scene(settings, weather, start_s, 120))
         events = [event(start_s + at_s, *rest) for at_s, *rest in events]
         self.simulation = Simulation(settings, target, self.plant, sky, events, placed=travel_deg(settings))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from host_sim.config import Settings
 from host_sim.reference.arrays import Array, ratio
-from host_sim.reference.scene import Scene, facing, neighbours_grounds
+from host_sim.reference.scene import Scene, above_ground_deg, facing, neighbours_grounds
 from host_sim.reference.search import best_angle
 from host_sim.reference.sky import Merit
 
@@ -96,7 +96,9 @@ class Axis:
 
     def _in_sight(self, scene: Scene) -> tuple[Array, Any]:
         """Whether the sun is on this row or on one that it could shade, and the angle of the ground that hides it."""
-        visible, resting = scene.clearance_deg > 0, self.cross_slope
+        # Rows keep out of each other's shade behind a skyline too, which may have gaps.
+        height_deg = scene.clearance_deg if scene.skyline_deg is None else above_ground_deg(self._settings, scene.sun)
+        visible, resting = height_deg > 0, self.cross_slope
         if grounds := neighbours_grounds(self._settings):
             terrain = self._settings["terrain"]
             above_hill = facing(terrain["slope_deg"], terrain["aspect_deg"]) @ scene.sun > 0

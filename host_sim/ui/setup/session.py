@@ -2,6 +2,7 @@
 
 import functools
 import hmac
+import json
 import os
 import re
 import secrets
@@ -14,6 +15,7 @@ from typing import Any
 
 from host_sim.config import Settings, presets, validate
 from host_sim.config.editing import OWNERS_TABLES, Text
+from host_sim.config.horizon import beside
 from host_sim.config.load import DEFAULT_TRACKER
 from host_sim.config.schema import TABLES
 from host_sim.config.spelling import key_named
@@ -21,11 +23,12 @@ from host_sim.config.template import template
 from host_sim.errors import InputError, SunslewError
 from host_sim.files.textfile import UNREADABLE
 from host_sim.files.tomlfile import read_as_toml
+from host_sim.report.studies import diagrams
 from host_sim.studies.changes import with_mount
-from host_sim.studies.yields import gain_percent, totals
+from host_sim.studies.yields import energy_yield, gain_percent
 from host_sim.ui.setup import form
 from host_sim.ui.setup.tape import drawings
-from host_sim.weather import Samples, Weather
+from host_sim.weather import Weather
 
 Asked = dict[str, Any]
 
@@ -37,7 +40,7 @@ class Setup:
         self._path, self._weather_at, self._saved = path, weather_at, saved
         # A plain hash of the file would let a guess at its password be tested.
         self._secret, self._lock = secrets.token_bytes(16), threading.Lock()
-        self._samples = functools.lru_cache(1)(self._samples_at)
+        self._weather = functools.lru_cache(1)(self._weather_for)
 
     def _stamp(self) -> str:
         return hmac.digest(self._secret, self._path.read_bytes(), "sha256").hex() if self._path.exists() else ""
@@ -80,7 +83,7 @@ class Setup:
 
     def draft(self, asked: Asked) -> Any:
         start, given = self._start(asked).tables(), self._edited(asked).tables()
-        reading = form.read(given)
+        reading = form.read(beside(given, self._path.parent))
         pictures = drawings(reading.sketch, given)
         # So that no field moves as it is filled in or emptied.
         in_front = {
@@ -89,27 +92,29 @@ class Setup:
         in_front.update(*(re.findall(r'data-key="([\w.]+)"', picture["svg"]) for picture in pictures))
         return form.form(given, reading, in_front) | {"drawings": pictures, "valid": reading.settings is not None}
 
-    def _samples_at(self, site: tuple[tuple[str, float], ...]) -> tuple[Samples, str]:
-        settings = validate({"site": dict(site)})
-        weather = self._weather_at(settings)
-        return weather.samples(settings), weather.label
+    def _tables(self, text: Text) -> dict[str, Any]:
+        return beside(text.tables(), self._path.parent)
+
+    def _weather_for(self, place: str) -> Weather:
+        return self._weather_at(validate(json.loads(place)))
 
     def estimate(self, asked: Asked) -> Any:
-        settings = validate(self._edited(asked).tables())
-        samples, label = self._samples(tuple(settings["site"].items()))
-        ours, fixed = (totals(each, samples) for each in (settings, with_mount(settings, {"kind": "fixed"})))
-        span = "a year" if 364 < samples.days < 367 else f"in {samples.days:.4g} days"
-        figures = [(f"Light on the panel, {span}", f"{ours[0]:,.0f} kWh/m²")]
-        figures += [(f"Electricity, {span}", f"{ac_kwh:,.0f} kWh") for ac_kwh in ours[1:]]
-        figures.append(("Gain over a fixed panel", f"{gain_percent(ours[-1], fixed[-1]):+z.0f}%"))
-        caveat = "no real place gets as much" if label == "clear sky" else "it never stows"
-        return {"figures": figures, "basis": f"Weather: {label}. The motor is ideal, and {caveat}."}
+        settings = validate(self._tables(self._edited(asked)))
+        weather = self._weather(json.dumps({name: settings.get(name) for name in ("site", "horizon", "array")}))
+        ours, fixed = (energy_yield(each, weather, 1) for each in (settings, with_mount(settings, {"kind": "fixed"})))
+        span = "a year" if 364 < ours.days < 367 else f"in {ours.days:.4g} days"
+        figures = [(f"Light on the panel, {span}", f"{ours.expected_poa_kwh_m2:,.0f} kWh/m²")]
+        figures += [(f"Electricity, {span}", f"{ours.expected_ac_kwh:,.0f} kWh")] if "array" in settings else []
+        merits = (each.expected_ac_kwh or each.expected_poa_kwh_m2 for each in (ours, fixed))
+        figures.append(("Gain over a fixed panel", f"{gain_percent(*merits):+z.0f}%"))
+        caveat = " No real place gets as much, and it never stows." * (weather.label == "clear sky")
+        return {"figures": figures, "basis": f"Weather: {weather.label}.{caveat}", "diagrams": diagrams(settings, ours)}
 
     def save(self, asked: Asked) -> Any:
         with self._lock:
             self._refuse_if_changed(asked)
             text = self._edited(asked)
-            validate(text.tables())
+            validate(self._tables(text))
             if UNREADABLE in str(text):
                 raise InputError(f"{self._path.name} has comments in an unknown encoding; save it as UTF-8 first.")
             self._write(str(text), asked)

@@ -187,11 +187,12 @@ async function refresh() {
 async function estimate(mine) {
   const none = (basis) => ({ figures: [], basis });
   const asked = draft.valid && call("estimate", WITHIN_MS, request()).catch((error) => none(explain(error)));
-  const { figures, basis } = (await asked) || none("The yield is shown once there is no error.");
+  const { figures, basis, diagrams } = (await asked) || none("The yield is shown once there is no error.");
   if (mine !== turn) return;
   $("worth").ariaBusy = false;
   setPairs("figures", figures);
   setText("basis", basis);
+  setMarkup("losses", diagrams || "");
 }
 
 function changed() {

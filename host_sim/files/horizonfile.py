@@ -1,0 +1,68 @@
+"""A horizon as PVGIS, PVsyst or a survey app writes it."""
+
+import json
+import re
+from pathlib import Path
+
+from host_sim.errors import InputError
+from host_sim.files.csvfile import decimal_mark, find_delimiter, plain_number, split_rows
+from host_sim.files.textfile import read_text
+
+_LIMIT_BYTES = 1_000_000
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_AZIMUTH = re.compile(r"compass|azimut|bearing|heading|^az\b|^a$")
+_ELEVATION = re.compile(r"elev|height|alti|h_hor|^el\b|^alt\b")
+Points = tuple[list[float], list[float]]
+
+
+def read_horizon(path: Path, latitude: float) -> Points:
+    """Azimuths east of north, and elevations."""
+    text = read_text(path, _LIMIT_BYTES)
+    if text.lstrip().startswith("{"):
+        return _from_json(path, text)
+    header, rows = _rows(path, text)
+    if all(len(row) == 1 for row in rows):
+        # As PVGIS takes one: at even steps, clockwise from north.
+        return [360 * step / len(rows) for step in range(len(rows))], [row[0] for row in rows]
+    across, up = (
+        next((at for at, name in enumerate(header) if pattern.search(name)), usual)
+        for usual, pattern in enumerate((_AZIMUTH, _ELEVATION))
+    )
+    if any(len(row) <= max(across, up) for row in rows):
+        raise InputError(f"{path} has a line with too few numbers; each needs an azimuth and an elevation.")
+    azimuths, elevations = [row[across] for row in rows], [row[up] for row in rows]
+    if min(azimuths) < 0 and not re.search("compass|bearing|north *= *0", " ".join(header[across:][:1])):
+        # From the equator, positive to the west; but PVGIS counts from the south everywhere.
+        from_north = latitude < 0 and "h_hor" not in header
+        azimuths = [(-azimuth if from_north else azimuth + 180) % 360 for azimuth in azimuths]
+    return [azimuth % 360 if -180 <= azimuth < 0 else azimuth for azimuth in azimuths], elevations
+
+
+def _from_json(path: Path, text: str) -> Points:
+    try:
+        points = json.loads(text)["outputs"]["horizon_profile"]
+        return [float(point["A"]) + 180 for point in points], [float(point["H_hor"]) for point in points]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"{path} is JSON, but not PVGIS's horizon; download that again, or give a CSV.") from None
+
+
+def _rows(path: Path, text: str) -> tuple[list[str], list[list[float]]]:
+    """The lines of numbers, and the last line of several words above them."""
+    numeric = "\n".join(re.findall(r"(?m)^\W*\d[^a-df-zA-DF-Z\n]*$", text))
+    spaced = re.search(r"(?m)^ *[-\d.,]*\d +[-\d.,]+( +[-\d.,]+)* *$", numeric) and not re.search(r"[;\t|]", numeric)
+    table = [*split_rows(str(path), text, " " if spaced else find_delimiter(numeric))]
+    mark = decimal_mark(cell.strip() for _, row in table for cell in row)
+    header: list[str] = []
+    rows: list[list[float]] = []
+    for line, row in table:
+        cells = [cell.strip().lower() for cell in row if cell.strip()]
+        numbers = [plain_number(cell.rstrip("°"), mark) for cell in cells]
+        if all(map(_NUMBER.fullmatch, numbers)):
+            rows.append([*map(float, numbers)])
+        elif rows and _NUMBER.fullmatch(numbers[0]):
+            raise InputError(f"{path}, line {line}: {', '.join(cells)[:60]!r} must be an azimuth and an elevation.")
+        elif not rows and len(cells) > 1:
+            header = cells
+    if not rows:
+        raise InputError(f"{path} has no horizon in it; each line needs an azimuth and an elevation, in degrees.")
+    return header if len(header) >= len(rows[0]) and not (spaced and len(header) > len(rows[0])) else [], rows
