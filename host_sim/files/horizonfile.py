@@ -21,16 +21,14 @@ def read_horizon(path: Path, latitude: float) -> Points:
     if text.lstrip().startswith("{"):
         return _from_json(path, text)
     header, rows = _rows(path, text)
-    if all(len(row) == 1 for row in rows):
-        # As PVGIS takes one: at even steps, clockwise from north.
-        return [360 * step / len(rows) for step in range(len(rows))], [row[0] for row in rows]
     across, up = (
         next((at for at, name in enumerate(header) if pattern.search(name)), usual)
         for usual, pattern in enumerate((_AZIMUTH, _ELEVATION))
     )
-    if any(len(row) <= max(across, up) for row in rows):
-        raise InputError(f"{path} has a line with too few numbers; each needs an azimuth and an elevation.")
-    azimuths, elevations = [row[across] for row in rows], [row[up] for row in rows]
+    if all(len(row) == 1 for row in rows.values()) and not any(map(_AZIMUTH.search, header)):
+        # As PVGIS takes one: at even steps, clockwise from north.
+        return [360 * step / len(rows) for step in range(len(rows))], _column(path, rows, 0)
+    azimuths, elevations = _column(path, rows, across), _column(path, rows, up)
     if min(azimuths) < 0 and not re.search("compass|bearing|north *= *0", " ".join(header[across:][:1])):
         # From the equator, positive to the west; but PVGIS counts from the south everywhere.
         from_north = latitude < 0 and "h_hor" not in header
@@ -46,23 +44,30 @@ def _from_json(path: Path, text: str) -> Points:
         raise InputError(f"{path} is JSON, but not PVGIS's horizon; download that again, or give a CSV.") from None
 
 
-def _rows(path: Path, text: str) -> tuple[list[str], list[list[float]]]:
-    """The lines of numbers, and the last line of several words above them."""
-    numeric = "\n".join(re.findall(r"(?m)^\W*\d[^a-df-zA-DF-Z\n]*$", text))
+def _column(path: Path, rows: dict[int, list[str]], at: int) -> list[float]:
+    for line, row in rows.items():
+        if not _NUMBER.fullmatch("".join(row[at : at + 1])):
+            raise InputError(f"{path}, line {line}: {', '.join(row)[:60]!r} must give an azimuth and an elevation.")
+    return [float(row[at]) for row in rows.values()]
+
+
+def _rows(path: Path, text: str) -> tuple[list[str], dict[int, list[str]]]:
+    """The line of names, and the lines of points by their numbers. Titles and legends are left out."""
+    numeric = "\n".join(re.findall(r"(?m)^\W*\d.*$", text)) or text
     spaced = re.search(r"(?m)^ *[-\d.,]*\d +[-\d.,]+( +[-\d.,]+)* *$", numeric) and not re.search(r"[;\t|]", numeric)
-    table = [*split_rows(str(path), text, " " if spaced else find_delimiter(numeric))]
+    # PVGIS puts two tabs between its columns.
+    table = [*split_rows(str(path), text.replace("\t\t", "\t"), " " if spaced else find_delimiter(numeric))]
     mark = decimal_mark(cell.strip() for _, row in table for cell in row)
     header: list[str] = []
-    rows: list[list[float]] = []
+    rows = {}
     for line, row in table:
-        cells = [cell.strip().lower() for cell in row if cell.strip()]
-        numbers = [plain_number(cell.rstrip("°"), mark) for cell in cells]
-        if all(map(_NUMBER.fullmatch, numbers)):
-            rows.append([*map(float, numbers)])
-        elif rows and _NUMBER.fullmatch(numbers[0]):
-            raise InputError(f"{path}, line {line}: {', '.join(cells)[:60]!r} must be an azimuth and an elevation.")
-        elif not rows and len(cells) > 1:
+        cells = [plain_number(cell.strip().lower().rstrip("°"), mark) for cell in row]
+        numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+        if numbers[0] or (sum(numbers) > (not rows) and not (spaced or cells[0].startswith(("lat", "lon")))):
+            rows[line] = cells
+        elif not rows:
             header = cells
     if not rows:
         raise InputError(f"{path} has no horizon in it; each line needs an azimuth and an elevation, in degrees.")
-    return header if len(header) >= len(rows[0]) and not (spaced and len(header) > len(rows[0])) else [], rows
+    # A title that is split at its spaces names no columns.
+    return [] if spaced and len(header) != len(next(iter(rows.values()))) else header, rows

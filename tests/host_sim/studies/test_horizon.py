@@ -105,6 +105,7 @@ def test_the_controller_does_not_face_a_hidden_sun_and_is_there_when_it_comes_ou
 
 FILES = {
     "plain": "azimuth,elevation\n60,5\n90,25\n120,10\n270,3\n",
+    "named": "what,azimuth,elevation\noak,60,5\nelm,90,25\nbarn,120,10\nhill,270,3\n",
     "spreadsheet": "Elevation (°);Azimuth (°)\n5,0;60\n25,0;90\n10,0;120\n3,0;270\n",
     "pvsyst": "Horizon of my garden\n-120 5\n-90 25\n-60 10\n90 3\n",
     "pvgis": "Latitude (deg.): 36.1\nLongitude (deg.): -79.95\n\nA\t\tH_hor\t\tA_sun(w)\t\tH_sun(w)\n"
@@ -137,7 +138,14 @@ def test_in_the_south_pvsyst_counts_from_the_north_and_pvgis_does_not(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "said"),
-    [("hello\n", "no horizon"), ("0,5\n90,120\n", "elevation in"), ("0,5\n90,x\n", "line 2"), ("{}", "not PVGIS")],
+    [
+        ("hello\n", "no horizon"),
+        ("0,5\n90,120\n", "elevation in"),
+        ("0,5\n90,x\n", "line 2"),
+        ("azimuth,elevation\n0,n/a\n90,5\n", "line 2"),
+        ("azimuth\n0\n45\n", "line 2"),
+        ("{}", "not PVGIS"),
+    ],
 )
 def test_a_bad_file_is_named(tmp_path, text, said):
     with pytest.raises(InputError, match=said):
