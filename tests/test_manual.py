@@ -49,9 +49,10 @@ def test_a_command_for_hardware_parses(line):
 
 def test_the_readmes_commands_work_in_turn_with_no_board(sunslew):
     stand_ins = {"init": [], "simulate": [], "flash": ["--check"], "hil": ["--target", "micropython"]}
+    stand_ins["yield"] = ["--weather", "greensboro"]
     commands = [shlex.split(line, comments=True) for line in re.findall(r"^\$ sunslew (.*)", PAGES["README.md"], re.M)]
     assert commands.pop(0) == ["ui"]
-    assert [sunslew(*words, *stand_ins[words[0]])[0] for words in commands] == [0, 0, 0, 0]
+    assert [sunslew(*words, *stand_ins[words[0]])[0] for words in commands] == [0] * 5
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)

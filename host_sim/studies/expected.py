@@ -15,7 +15,7 @@ from host_sim.weather import Samples
 # What leads to each of the totals after the first, which is the light on level ground.
 _LIGHT = ("tilt and tracking", "horizon", "sensors", "steps", "stows")
 _ELECTRIC = (
-    "sky and ground behind rows",
+    "sky behind rows",
     "rear side",
     "glass",
     "temperature",
@@ -52,7 +52,9 @@ class Expected(NamedTuple):
     def losses(self, settings: Settings) -> list[Loss]:
         steps = zip((*_LIGHT, *_ELECTRIC), self.totals[:-1].tolist(), self.totals[1:].tolist(), strict=False)
         found = [Loss(name, 100 * (after / before - 1) if before else 0.0) for name, before, after in steps]
-        return [loss for loss in found if loss.name != "horizon" or "horizon" in settings]
+        has = {"horizon": "horizon" in settings, "sky behind rows": "rows" in settings}
+        has["rear side"] = settings.get("array", {}).get("bifaciality")
+        return [loss for loss in found if has.get(loss.name, True)]
 
 
 def expected(settings: Settings, samples: Samples) -> Expected:
