@@ -8,7 +8,6 @@ from struct import pack, unpack
 from firmware import VERSION, faults
 from firmware.control import states
 from firmware.control.pricing import LONGEST_STEP_DEG
-from firmware.control.remote import Remote
 from firmware.control.status import angles_deg
 from firmware.loader import load, on_demand
 from firmware.modbus import layout, vendor
@@ -48,7 +47,7 @@ class Registers:
     @on_demand
     def __init__(self, modbus: dict, controller: "Controller", serial_number: str) -> None:
         self._controller = controller
-        self._remote = Remote(controller)
+        self._remote = load("firmware.control.remote").Remote(controller)
         self._serial_number = serial_number
         self._utc_offset_h = modbus.get("utc_offset_h")
         self._configured = modbus["address"]
