@@ -118,6 +118,8 @@ def test_every_key_is_read_by_something():
         if table.name != "pins"
         for keys in (table.keys, *table.kinds.values())
         for key in keys
+        # Such a key is read into the one that it stands for.
+        if not key.instead_of
     }
     # These names are put together from a side or a unit.
     built = re.compile(r"(plus|minus)_|(counts_per|speed)_(deg|mm)")

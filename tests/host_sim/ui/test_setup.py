@@ -216,4 +216,4 @@ def test_a_new_key_needs_no_work_in_the_page(tmp_path, monkeypatch):
     tables = [*TABLES[:-1], replace(TABLES[-1], keys=(Key("gust_m_s", 3, "A new key"),), optional=False)]
     monkeypatch.setattr(form, "TABLES", tables)
     field = Editor(tmp_path / "t.toml").fields()["pins.gust_m_s"]
-    assert (field["label"], [unit["symbol"] for unit in field["units"]]) == ("Gust", ["m/s", "mph", "km/h", "kt"])
+    assert (field["label"], [unit["symbol"] for unit in field["units"]]) == ("Gust speed", ["m/s", "mph", "km/h", "kt"])
