@@ -62,9 +62,11 @@ def run(sunslew, command, *options, tables=IN_ROWS):
 def test_compare_sets_like_beside_like_and_ends_with_the_buyers_answer(sunslew, tables):
     entries = [e for e in run(sunslew, "compare", "--json", tables=tables) if e["sky_model"] == "haydavies"]
     assert {entry["in_rows"] for entry in entries} == {bool(tables)}
-    ours = run(sunslew, "yield", "--json", tables=tables)["ac_kwh"]
-    fixed = run(sunslew, "yield", "--json", tables=tables + '[mount]\nkind = "fixed"')["ac_kwh"]
-    assert entries[1]["ac_kwh_over_fixed"] == pytest.approx(ours - fixed)
+    both = [run(sunslew, "yield", "--json", tables=tables + mount) for mount in ("", '[mount]\nkind = "fixed"')]
+    assert entries[1]["ac_kwh_over_fixed"] == pytest.approx(both[0]["ac_kwh"] - both[1]["ac_kwh"])
+    ours, fixed = (entry["expected_ac_kwh"] for entry in (entries[1], entries[0]))
+    assert [ours, fixed] == pytest.approx([each["expected_ac_kwh"] for each in both], rel=1e-4)
+    assert entries[0]["rank"] > entries[1]["rank"]
     if tables:
         assert f"{ours - fixed:,.0f} kWh a year more" in run(sunslew, "compare", "--out", "o").splitlines()[-1]
 
