@@ -82,7 +82,8 @@ def worst_erases(files: RamFiles) -> int:
         lookahead_size=32, block_cycles=100,
     )  # fmt: skip
     with system.open("firmware", "wb") as file:
-        file.write(bytes(60 * _BLOCK_BYTES))
+        # Two packs, and a full ring of history.
+        file.write(bytes(130 * _BLOCK_BYTES))
     most = max(files.writes.values())
     for turn in range(most):
         for name, count in files.writes.items():

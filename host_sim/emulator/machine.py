@@ -47,15 +47,19 @@ class Machine:
         self.uarts = [PacedUart(self.mcu, unit) for unit in range(2)]
         if self.radio:
             self._simulator.bind_loop(self.radio.loop)
-            # Any reset lets go of the radio's supply, which the emulator does not see.
-            reset, bus = self.mcu.watchdog.on_watchdog_trigger, self.radio.bus
-            self.mcu.watchdog.on_watchdog_trigger = lambda: (bus.power_off(), reset())
+        self._reset, self.mcu.watchdog.on_watchdog_trigger = self.mcu.watchdog.on_watchdog_trigger, self._restart
         self._agenda: list[tuple[float, int, Callable[[], None]]] = []
         self._order = itertools.count()
         self._alarm = self.mcu.clock.create_alarm(self._ring)
         self._end = self.mcu.clock.create_alarm(self._simulator.stop)
         self.awake_ns = 0
         self.mcu.core.pc = FLASH_START_ADDRESS
+
+    def _restart(self) -> None:
+        """Any reset lets go of the radio's supply, which the emulator does not see."""
+        if self.radio:
+            self.radio.bus.power_off()
+        self._reset()
 
     @property
     def now_ns(self) -> float:

@@ -59,7 +59,7 @@ def _rows(path: Path, text: str) -> tuple[list[str], dict[int, list[str]]]:
     table = [*split_rows(str(path), text.replace("\t\t", "\t"), " " if spaced else find_delimiter(numeric))]
     mark = decimal_mark(cell.strip() for _, row in table for cell in row)
     header: list[str] = []
-    rows = {}
+    rows: dict[int, list[str]] = {}
     for line, row in table:
         cells = [plain_number(cell.strip().lower().rstrip("°"), mark) for cell in row]
         numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]

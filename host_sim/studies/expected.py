@@ -53,7 +53,7 @@ class Expected(NamedTuple):
         steps = zip((*_LIGHT, *_ELECTRIC), self.totals[:-1].tolist(), self.totals[1:].tolist(), strict=False)
         found = [Loss(name, 100 * (after / before - 1) if before else 0.0) for name, before, after in steps]
         has = {"horizon": "horizon" in settings, "sky behind rows": "rows" in settings}
-        has["rear side"] = settings.get("array", {}).get("bifaciality")
+        has["rear side"] = bool(settings.get("array", {}).get("bifaciality"))
         return [loss for loss in found if has.get(loss.name, True)]
 
 
