@@ -60,12 +60,13 @@ class Indoors:
         # When the motor last started.
         self._starts, self.started_s = run.axis.starts, 0
         self.callers = Callers(run.wait(0.1).target.loom.machine.radio, 7378)
-        self._fed_s, clock = run.now_s, types.SimpleNamespace(monotonic=lambda: run.now_s, sleep=self.sleep)
+        clock = types.SimpleNamespace(monotonic=lambda: run.now_s, sleep=self.sleep)
         for module in (remote, update):
             monkeypatch.setattr(module, "time", clock)
         monkeypatch.setattr(remote.socket, "create_connection", lambda *_: Socket(self))
         monkeypatch.setattr(remote.RemoteConnection, "_keep_alive", lambda _: None)
         run.until(lambda: run.status()["links"]["mqtt"] == "ok", 40, every_s=1)
+        self._fed_s = run.now_s
 
     def sleep(self, seconds):
         run, timer = self.run, self.run.target.loom.machine.mcu.watchdog.timer
@@ -128,7 +129,6 @@ def test_a_stow_a_change_of_settings_and_the_history_over_the_network(indoors):
 def test_new_firmware_comes_through_a_gale_that_is_stowed_for_on_time(indoors, monkeypatch):
     run, released, began_s, marks = indoors.run, bundle.compiled(), indoors.run.now_s, {}
     monkeypatch.setattr(bundle, "compiled", lambda: released | {"new": b"firmware"})
-    indoors.longest_hold_s = 0
 
     def progress(share):
         marks["sent_s"], marks["hold_s"] = run.now_s, indoors.longest_hold_s
