@@ -153,8 +153,9 @@ class Estimator:
             self.widen(min(abs(sensed), self.sensor.resolution) * (not self._scale.signed))
 
     def borne_out(self, sensed: int, reckoned: int) -> None:
-        """After a sound move, unless the leap was in that very move."""
-        if abs(sensed) <= 2 * reckoned + EVIDENCE * self.sensor.resolution:
+        """After a sound move that was long enough to show a reversed sensor, unless the leap was in that very move."""
+        enough = EVIDENCE * self.sensor.resolution
+        if reckoned >= enough and abs(sensed) <= 2 * reckoned + enough:
             self.sensor.forget_leap()
 
     def learn(self, sensed: int, reckoned: int) -> None:

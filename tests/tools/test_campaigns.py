@@ -118,6 +118,11 @@ def test_a_cut_while_it_backs_off_an_actuators_own_switch_does_not_shorten_the_w
 
 
 @pytest.mark.campaign
+def test_a_move_too_short_to_show_a_reversed_sensor_does_not_bear_out_its_leap():
+    assert campaign.run_trial(720198).failures == []
+
+
+@pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
     assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
