@@ -42,7 +42,7 @@ class Session:
         # Counts through CONNECT, SUBSCRIBE, the announcements and availability.
         self._opening = 0
         self.heard_ms = self._opened_ms = self._pinged_ms = self._published_ms = now_ms
-        self._published = (0, 0, False, 0)
+        self._published: tuple = (0, 0, False, 0)
         # Acknowledgements and answers, each with the time at which it arose.
         self.waiting: list[tuple[int, bytes]] = []
 

@@ -29,7 +29,7 @@ class Caller:
         # What is coming in, what is sealed to go out, and the rest of a long reply.
         self.received = self.unsent = self.unsealed = self.keys = b""
         self.frames_in = self.frames_out = 0
-        self.calibration: object = None
+        self.calibration: Any = None
 
     def is_ready(self) -> bool:
         """Whether a whole frame has come, or one is to be sealed. One that takes no replies is not read."""
