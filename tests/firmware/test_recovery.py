@@ -80,4 +80,4 @@ def test_the_rules_hold_in_every_case(rule):
 
 def test_each_states_constant_is_its_place_in_the_table():
     named = {name: getattr(states, name.upper()) for name in states.NAMES if hasattr(states, name.upper())}
-    assert len(named) == 16 and named == {name: states.bit(name) for name in named}
+    assert len(named) == 18 and named == {name: states.bit(name) for name in named}

@@ -65,7 +65,9 @@ def test_format_1_gains_the_defaults_of_newer_keys_and_is_stored_as_format_2():
     config, today = Record(files, "config").load(), validate(tables)
     assert config != stored and config.keys() == stored.keys()
     for name in tables:
-        assert stored[name].items() <= config[name].items() == today[name].items()
+        assert stored[name].items() <= config[name].items() <= today[name].items()
+        # A key that is unset by default need not be stored.
+        assert all(today[name][key] is None for key in today[name].keys() - config[name].keys())
     # The older of the two positions is from the middle of a move: 6.7°, give or take 6°.
     del files.contents["position.b"]
     controller = Controller(config, files)

@@ -207,7 +207,7 @@ def test_the_papers_heights_are_accepted(height_mm, reach_deg):
         ({"rod_mm": 900}, "cannot close.*too long"),
         ({"height_mm": 512}, "would bind"),
         ({"rod_mm": 600}, "past level"),
-        ({"season_heights_mm": [400, 400, 100, 400]}, "season_heights_mm at 100"),
+        ({"season_heights_mm": [400, 400, 100, 400]}, "season_heights_mm of 100"),
     ],
 )
 def test_a_linkage_that_cannot_work_is_refused(mount, words):
