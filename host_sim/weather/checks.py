@@ -63,8 +63,9 @@ def check_against_sun(
     if far:
         record.warnings.append(f"{far}; its light may not fit this site's sun.")
     lag, exact = lag_s(at_its_own_site(record, settings), times_s, columns)
-    # A few hours of light have no noon to go by.
-    if abs(lag) > (900 if exact else 1500 if days > 60 else 5400) and (exact or days > 0.5 or not record.site):
+    # A few hours of light have no noon to go by, nor has a day that is cut short in broad daylight.
+    has_noon = days > 1 or ((days > 0.5 or not record.site) and not (ghi[[0, -1]] > np.nanmax(ghi) / 2).any())
+    if abs(lag) > (900 if exact else 1500 if days > 60 else 5400) and (exact or has_noon):
         record.warnings.append(
             f"The light in {record.source} comes about {abs(lag) / 60:.0f} minutes "
             f"{'before' if lag > 0 else 'after'} the sun; check its time zone, --stamps and site.longitude."

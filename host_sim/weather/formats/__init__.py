@@ -29,6 +29,7 @@ class _Format(NamedTuple):
 _CUT = r"[ \"]*[,;\t|]"
 _DATE, _YEAR = r"^[ \"]*\d\d?[/.]\d\d?[/.]\d", rf"^[ \"]*\d{{4}}{_CUT}[ \"]*\d\d?{_CUT}"
 _ZONE = r"[ \"]*[ecmph]st\b"
+_DAVIS = r"^.*\bsolar\b.*\n\s*\W*date\W+time\b.*\brad\.|^\W*temp\W+hi\b.*\n\s*\W*date\W+time\W+out\b"
 _FORMATS = (
     _Format(
         "Open-Meteo's JSON",
@@ -70,8 +71,8 @@ _FORMATS = (
         services.nasa_power,
     ),
     _Format("a TOA5 file", rf"^\W*toa5{_CUT}", r"^[ \"]*\d", loggers.toa5),
-    _Format("a WeatherLink export", r"^.*\bsolar\b.*\n\s*\W*date\W+time\b.*\brad\.", r"^[ \"]*\d", loggers.davis),
-    _Format("a DWD file", r"^.*\bmess_datum\b.*\bgs_10\b", r"^[ \"]*\d", loggers.dwd),
+    _Format("a WeatherLink export", _DAVIS, r"^[ \"]*\d", loggers.davis),
+    _Format("a DWD file", r"^.*\bmess_datum\b.*\b(gs_10|fg_lberg)\b", r"^[ \"]*\d", loggers.dwd),
     _Format("an MIDC file", rf"^(?=.*date \(mm/dd/yyyy\))(?=(.*{_CUT})?{_ZONE})", _DATE, stations.midc),
     _Format(
         "an MIDC file", rf"^[^,;\t|\n]*{_CUT}\W*year{_CUT}\W*doy{_CUT}{_ZONE}", rf"^[ \"]*\d+{_CUT}", stations.midc

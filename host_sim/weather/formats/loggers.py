@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from host_sim.errors import InputError
 from host_sim.files.csvfile import Table, find_delimiter, name_and_unit, split_rows
 from host_sim.weather.columns import QUANTITIES
 from host_sim.weather.logger import read_tables
@@ -47,6 +48,8 @@ def davis(source: str, text: str, options: Options) -> Record:
         body = re.sub(r"(?m)^ *-+ *$|^ +", "", re.sub(r"(?<=\S) +(?![ap]\b)", "\t", body))
     names = [name.strip() for name in names]
     present = {name_and_unit(name)[0] for name in names}
+    if "solar_rad." not in present and "ghi" not in options.columns:
+        raise InputError(f"{source} is a WeatherLink export with no Solar Rad. column; it needs a solar sensor.")
     unused = {
         option: column
         for option, column in _DAVIS_UNITS.items()
@@ -75,6 +78,11 @@ def _aligned_names(above: str, below: str) -> list[str]:
 def dwd(source: str, text: str, options: Options) -> Record:
     """Its sums of ten minutes, which have been in UTC since 2000."""
     table = Table(source, text, ["mess_datum"])
+    if "gs_10" not in table:
+        raise InputError(
+            f"{source} has the German weather service's hours of true solar time, which are of uneven length; "
+            "download its solar file of ten minutes."
+        )
     columns = {"time": "mess_datum", "ghi": "gs_10 (J/cm2)"} | ({"dhi": "ds_10 (J/cm2)"} if "ds_10" in table else {})
     record = _ending(table, options, columns)
     record.offset_s = 0.0
