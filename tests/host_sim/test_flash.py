@@ -150,7 +150,8 @@ def test_a_board_whose_cable_is_pulled_restarts_by_itself_and_can_be_flashed_aga
         assert board.settings["stow"]["wind_m_s"] == 18
         board.runs_left = 10**9
         result = flash(tracker(stow={"wind_m_s": 15}), pico, port, patience_s=0.5)
-    assert (result["files_copied"], board.settings["stow"]["wind_m_s"]) == (1, 15)
+    # The configuration, and the pack's description of it.
+    assert (result["files_copied"], board.settings["stow"]["wind_m_s"]) == (2, 15)
     assert abs(datetime.datetime.fromisoformat(result["status"]["time"]).timestamp() - time.time()) < 30
 
 
