@@ -1,7 +1,7 @@
 """A mount that does not face the equator at zero."""
 
 
-def skew_deg(settings: dict) -> float:
+def setup_skew_deg(settings: dict) -> float:
     """How far its heading is turned from the equator's direction, positive to the west."""
     heading_deg = settings["mount"].get("heading_deg")
     if heading_deg is None:

@@ -3,7 +3,7 @@
 from math import asin, atan2, cos, degrees, radians, sin, sqrt
 
 from shared_math.angles import clamp
-from shared_math.heading import skew_deg
+from shared_math.heading import setup_skew_deg
 from shared_math.mounts import tip_tilt
 
 # A pose that was read in hundredths can be written back.
@@ -15,7 +15,7 @@ class Hinges:
         self._mount = settings["mount"]
         self._geometry = tip_tilt.setup(settings)
         self._equator = -1 if settings["site"]["latitude"] >= 0 else 1
-        self._skew_deg = skew_deg(settings)
+        self._skew_deg = setup_skew_deg(settings)
 
     def facing(self, angles_deg: list) -> list:
         """The slope and the bearing in hundredths of a degree, or two of None."""

@@ -4,7 +4,7 @@ from math import atan2, cos, radians, sin
 
 from shared_math.angles import nearest_within
 from shared_math.const import const
-from shared_math.heading import skew_deg
+from shared_math.heading import setup_skew_deg
 
 # Counted from the end, so that a mount can keep what it likes at the start of its geometry.
 SKEW = const(-4)
@@ -16,7 +16,7 @@ _HIGH = const(-1)
 
 def setup(settings: dict) -> list[float]:
     mount, equator = settings["mount"], -1.0 if settings["site"]["latitude"] >= 0 else 1.0
-    return [radians(skew_deg(settings)) or 0, equator, radians(mount["min_deg"]), radians(mount["max_deg"])]
+    return [radians(setup_skew_deg(settings)) or 0, equator, radians(mount["min_deg"]), radians(mount["max_deg"])]
 
 
 def face_sun(geometry: list[float], sun: list[float], out: list[float]) -> None:

@@ -3,7 +3,7 @@
 from math import atan2, cos, radians, sin
 
 from shared_math.angles import TURN, clamp
-from shared_math.heading import skew_deg
+from shared_math.heading import setup_skew_deg
 from shared_math.mounts import ONE_DRIVE, _platform
 from shared_math.rotation import best_angle
 from shared_math.sky import ACROSS, FACING, LIT, UPRIGHT
@@ -17,7 +17,8 @@ _PAST_POLE_DEG = 240
 def setup(settings: dict) -> list[float]:
     mount = settings["mount"]
     latitude = radians(abs(settings["site"]["latitude"]))
-    low_deg, high_deg = mount["min_deg"] + skew_deg(settings), mount["max_deg"] + skew_deg(settings)
+    skew_deg = setup_skew_deg(settings)
+    low_deg, high_deg = mount["min_deg"] + skew_deg, mount["max_deg"] + skew_deg
     turn = TURN if high_deg >= _PAST_POLE_DEG else -TURN if low_deg <= -_PAST_POLE_DEG else 0.0
     tilts = [radians(mount["tilt_min_deg"]), radians(mount["tilt_max_deg"])]
     return tilts + [sin(latitude), cos(latitude), turn] + _platform.setup(settings)

@@ -8,7 +8,7 @@ from math import atan2, cos, pi, radians, sin, sqrt
 
 from shared_math.angles import nearest_within
 from shared_math.const import const
-from shared_math.heading import skew_deg
+from shared_math.heading import setup_skew_deg
 from shared_math.mounts import ONE_DRIVE
 from shared_math.rotation import best_angle
 from shared_math.search import maximise
@@ -39,7 +39,7 @@ def setup(settings: dict) -> list[float]:
     tilt = [radians(mount["tilt_min_deg"]), radians(mount["tilt_max_deg"])]
     tilt_is_outer = mount["outer"] == "tilt"
     limits = tilt + rotation if tilt_is_outer else rotation + tilt
-    skew = radians(skew_deg(settings))
+    skew = radians(setup_skew_deg(settings))
     turned = [cos(skew), sin(skew)] if skew else []
     return limits + [-1.0 if settings["site"]["latitude"] >= 0 else 1.0, tilt_is_outer] + [0.0] * 8 + turned
 

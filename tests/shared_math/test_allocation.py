@@ -13,7 +13,7 @@ ALLOCATING = (
     *(ast.Lambda, ast.FunctionDef, ast.ClassDef, ast.Yield, ast.YieldFrom, ast.Await, ast.Starred, ast.keyword),
     *(ast.Raise, ast.Try, ast.Assert, ast.With, ast.Import, ast.ImportFrom),
 )
-HARMLESS_CALLS = {"abs", "min", "max", "int", "range", "merit"}
+HARMLESS_CALLS = {"abs", "min", "max", "int", "len", "range", "merit"}
 
 
 def allocations(source, known_functions):

@@ -160,14 +160,17 @@ def test_the_german_weather_services_ten_minutes(tmp_path):
 def test_its_hours_of_true_solar_time_are_refused(tmp_path):
     lines = ["STATIONS_ID;MESS_DATUM;QN_592;ATMO_LBERG;FD_LBERG;FG_LBERG;SD_LBERG;ZENIT;MESS_DATUM_WOZ;eor"]
     lines += [f"  2932;20250621{hour}:07; 1; -999; 30.0; 300.0; 60; 30.00;20250621{hour}:00;eor" for hour in (11, 12)]
-    with pytest.raises(InputError, match="true solar time.*ten minutes"):
+    with pytest.raises(InputError, match=r"true solar time.*ten minutes"):
         read(tmp_path, lines, columns={"ghi": "FG_LBERG (J/cm2)"})
 
 
 def test_a_file_that_ends_at_noon_is_not_said_to_be_early(tmp_path):
     lines = day("%Y-%m-%dT%H:%MZ,", ["time,ghi"])[:9]
     assert read(tmp_path, lines, stamps="start").warnings == []
-    assert "before the sun" in read(tmp_path, day("%Y-%m-%dT%H:%MZ,", ["time,ghi"], first_hour=3), stamps="end").warnings[0]
+    assert (
+        "before the sun"
+        in read(tmp_path, day("%Y-%m-%dT%H:%MZ,", ["time,ghi"], first_hour=3), stamps="end").warnings[0]
+    )
 
 
 TOA5 = [
@@ -211,7 +214,12 @@ def test_davis_names_take_two_lines_and_its_wind_has_no_unit(tmp_path, kind):
 
 
 def test_a_davis_station_with_no_solar_sensor_is_told_so(tmp_path):
-    lines = ["                  Temp     Hi", "  Date    Time     Out   Temp", "-" * 29, "14/02/20   0:01   12.2   12.2"]
+    lines = [
+        "                  Temp     Hi",
+        "  Date    Time     Out   Temp",
+        "-" * 29,
+        "14/02/20   0:01   12.2   12.2",
+    ]
     with pytest.raises(InputError, match="WeatherLink export with no Solar Rad"):
         read(tmp_path, lines, timezone="UTC")
 
