@@ -1,5 +1,7 @@
 """The skyline, typed or from a file. Settings hold only its points."""
 
+import itertools
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from host_sim.errors import InputError
 _WORD = "pvgis"
 _MOST_POINTS = 3601
 _LOWEST_DEG, _HIGHEST_DEG = -30, 89
+_SECTOR_DEG = 3
 
 
 def beside(given: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -17,6 +20,20 @@ def beside(given: dict[str, Any], folder: Path) -> dict[str, Any]:
     if not isinstance(name, str) or not name or is_download(name):
         return given
     return given | {"horizon": given["horizon"] | {"file": str(folder / name)}}
+
+
+def for_controller(settings: Settings) -> Settings:
+    """A board is given each sector's least and greatest height, since a survey's points would not fit in its RAM."""
+    if "horizon" not in settings:
+        return settings
+    horizon = settings["horizon"]
+    points = sorted(zip(horizon["azimuth_deg"], horizon["elevation_deg"], strict=True), key=lambda point: point[0])
+    sectors: list[list[int]] = [[] for _ in range(360 // _SECTOR_DEG)]
+    for (start, low), (end, high) in itertools.pairwise([(points[-1][0] - 360, points[-1][1]), *points]):
+        whole = [(at, low + (high - low) * (at - start) / (end - start)) for at in range(ceil(start), ceil(end))]
+        for azimuth, height in [*whole, (end, high)]:
+            sectors[int(azimuth % 360) // _SECTOR_DEG].append(max(0, round(2 * height)))
+    return settings | {"horizon": {"half_degrees": bytes(pick(each) for each in sectors for pick in (min, max)).hex()}}
 
 
 def is_download(name: str) -> bool:

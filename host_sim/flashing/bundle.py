@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from firmware.storage.store import pieces_of
 from host_sim.config import Settings
 from host_sim.config.drive import MONITORS_V
+from host_sim.config.horizon import for_controller
 from host_sim.config.mounts import travel_deg
 from host_sim.files.certificates import with_certificate
 from host_sim.flashing.about import about
@@ -47,7 +48,7 @@ def encode(sequence: int, value: Any) -> bytes:
 
 
 def board_settings(settings: Settings, board: Board) -> dict[str, Any]:
-    stored: dict[str, Any] = {**settings, "pins": wire(settings, board), "board": {"name": board.name}}
+    stored: dict[str, Any] = {**for_controller(settings), "pins": wire(settings, board), "board": {"name": board.name}}
     for table, key in (("mount", "heading_deg"), ("stow", "battery_deg")):
         # A board keeps these two tables in RAM.
         stored[table] = {name: value for name, value in stored[table].items() if name != key or value is not None}

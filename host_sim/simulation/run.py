@@ -10,6 +10,7 @@ from host_sim.config.mounts import travel_deg
 from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Event, Scenario, event
 from host_sim.reference import hand_setting, ideal_angles
+from host_sim.reference.habits import sensed_angles
 from host_sim.simulation.loop import Simulation
 from host_sim.simulation.outcome import Outcome, score
 from host_sim.simulation.sky import clouded, minute_scene, sky_of
@@ -53,10 +54,11 @@ def simulate(
 
 def target_deg(settings: Settings, weather: Weather, time_s: int) -> list[float]:
     """Where the controller wants each axis. It has only the GHI to go by, and nothing at all without a sensor."""
-    if settings["sensors"]["irradiance"] == "none":
-        settings = settings | {"tracking": settings["tracking"] | {"strategy": "astronomical"}}
     scene = minute_scene(settings, weather, time_s, 1).from_ghi_alone()
-    return [float(angle_deg) for angle_deg in ideal_angles(settings, scene)[:, 0]]
+    angles = ideal_angles(settings, scene)
+    if settings["sensors"]["irradiance"] == "none":
+        angles = sensed_angles(settings, scene, angles)
+    return [float(angle_deg) for angle_deg in angles[:, 0]]
 
 
 def visits(settings: Settings, start_s: float, end_s: float) -> list[Event]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from host_sim.config import Settings
+from host_sim.config.horizon import for_controller
 from host_sim.plant.plant import Plant
 
 # Pins, passwords and addresses stay on the laptop: the bench has no use for them.
@@ -48,7 +49,7 @@ class Target(ABC):
 
     @staticmethod
     def bench_text(settings: Settings) -> str:
-        tables = {name: settings[name] for name in _CONTROLLER_TABLES if name in settings}
+        tables = for_controller({name: settings[name] for name in _CONTROLLER_TABLES if name in settings})
         return json.dumps(tables, separators=(",", ":"))
 
     def begin(self, settings: Settings, metered: bool = False) -> None:

@@ -76,6 +76,14 @@ def test_it_ends_where_cpython_does(name, monkeypatch):
     assert ends_deg[1] == pytest.approx(ends_deg[0], abs=1)
 
 
+def test_it_does_not_face_a_sun_behind_a_wall():
+    wall = {"azimuth_deg": [80, 81, 150, 151], "elevation_deg": [0, 80, 80, 0]}
+    with running(tracker(horizon=wall, sensors={"irradiance": "none"})) as run:
+        status = run.wait(20).status()
+    # In the open it would be at -25°.
+    assert (status["state"], status["faults"]) == ("tracking", []) and abs(status["axes"][0]["target_deg"]) < 7
+
+
 @pytest.mark.parametrize("settings", [USUAL, STEPPER], ids=["0.667", "0.0462"])
 def test_the_anemometer_is_right_from_1_to_60_m_s_and_the_motor_loses_no_pulse(settings):
     with running(settings) as run:

@@ -8,7 +8,10 @@ import pvlib
 import pytest
 
 import sunslew as api
+from host_sim.config.horizon import for_controller
 from host_sim.errors import InputError
+from host_sim.flashing.boards import load_board
+from host_sim.flashing.bundle import bundle
 from host_sim.reference.horizon import skyline_of
 from host_sim.reference.scene import facing
 from host_sim.studies.changes import changed
@@ -91,11 +94,11 @@ def test_a_sweep_counts_it_as_a_yield_does(sky, tables, key, values):
     assert api.sweep(settings, weather, {key: values}, workers=1).poa_kwh_m2 == pytest.approx(each, rel=2e-4)
 
 
-@pytest.mark.parametrize("irradiance", ["analog", "none"])
-def test_the_controller_does_not_face_a_hidden_sun_and_is_there_when_it_comes_out(sunslew, tmp_path, irradiance):
+@pytest.mark.parametrize(("irradiance", "target"), [("analog", "cpython"), ("none", "micropython")])
+def test_the_controller_does_not_face_a_hidden_sun_and_meets_it_coming_out(sunslew, tmp_path, irradiance, target):
     lines = ["[site]", *(f"{key} = {value}" for key, value in SITE.items()), f'[sensors]\nirradiance = "{irradiance}"']
     (tmp_path / "t.toml").write_text("\n".join([*lines, "[horizon]", *(f"{k} = {v}" for k, v in TREES.items())]))
-    status, out, _ = sunslew("simulate", "t.toml", "--start", "2026-03-21", "--out", "o", "--json")
+    status, out, _ = sunslew("simulate", "t.toml", "--start", "2026-03-21", "--target", target, "--out", "o", "--json")
     figures, trace = json.loads(out), pd.read_csv(tmp_path / "o/trace.csv", index_col="time", parse_dates=True)
     assert (status, figures["faults"]) == (0, []) and figures["capture_ratio"] > 0.995
     # By pvlib, the sun is 18° high at the first time, and clears the trees four minutes before the second.
@@ -159,3 +162,16 @@ def test_a_bad_file_is_named(tmp_path, text, said):
 def test_a_bad_table_is_named(table, said):
     with pytest.raises(InputError, match=said):
         made(table)
+
+
+def test_a_board_is_given_the_same_few_bytes_however_fine_the_survey():
+    azimuths = np.linspace(0, 360, 3601)
+    fine = {"azimuth_deg": azimuths.tolist(), "elevation_deg": height_deg(HILLS, azimuths).tolist()}
+    sizes = [len(bundle(made(horizon), load_board("pico")).contents["config.a"]) for horizon in (HILLS, fine)]
+    assert sizes[0] == sizes[1] < 5000
+
+
+def test_a_mast_that_is_thinner_than_a_sector_is_its_greatest_height():
+    mast = {"azimuth_deg": [100, 100.1, 100.2, 358], "elevation_deg": [2, 40, 2, 2]}
+    table = bytes.fromhex(for_controller(made(mast))["horizon"]["half_degrees"])
+    assert table == bytes([4, 4] * 33 + [4, 80] + [4, 4] * 86)
