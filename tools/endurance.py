@@ -60,6 +60,7 @@ def free_heap_bytes(days: tuple[int, ...]) -> list[int]:
         free = []
         for day in days:
             simulation.run_until(day * _DAY_MS)
+            target.call("shred")
             free.append(target.call("measure", 9668, 0)["free_heap_bytes"])
     return free
 

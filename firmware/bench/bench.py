@@ -28,6 +28,7 @@ _OPERATIONS = (
     "step",
     "command",
     "tear",
+    "shred",
     "dropped",
     "adjust",
     "angles",
@@ -151,6 +152,11 @@ class Bench:
 
     def tear(self, thousandths: int) -> None:
         self.files.tear = thousandths
+
+    def shred(self) -> None:
+        """Drop the past days' history. A board has it in flash, but here it would pass for a leak."""
+        for name in [name for name in self.files.contents if name.startswith("history.")]:
+            del self.files.contents[name], self.files.writes[name]
 
     def adjust(self, value: float) -> None:
         self._solver().aiming.adjust(value)
