@@ -11,6 +11,24 @@ from host_sim.reference.horizon import Cover, skyline_of
 from host_sim.reference.scene import Scene
 from host_sim.reference.sun import air_mass
 
+# Perez, Ineichen, Seals, Michalsky and Stewart, Solar Energy 44 (1990): where the bins of clearness meet, and for F1
+# and F2 in each bin a constant, a factor of the sky's brightness and a factor of the zenith angle.
+_PEREZ_CLEARNESS = (1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2)
+_PEREZ_F = np.array(
+    [
+        [
+            [-0.008, 0.130, 0.330, 0.568, 0.873, 1.132, 1.060, 0.678],
+            [0.588, 0.683, 0.487, 0.187, -0.392, -1.237, -1.600, -0.327],
+            [-0.062, -0.151, -0.221, -0.295, -0.362, -0.412, -0.359, -0.250],
+        ],
+        [
+            [-0.060, -0.019, 0.055, 0.109, 0.226, 0.288, 0.264, 0.156],
+            [0.072, 0.066, -0.064, -0.152, -0.462, -0.823, -1.127, -1.377],
+            [-0.022, -0.029, -0.026, -0.014, 0.001, 0.056, 0.131, 0.251],
+        ],
+    ]
+)
+
 
 class Merit(Protocol):
     """What a search for the best angle makes greatest."""
@@ -76,26 +94,13 @@ def light_of(settings: Settings, scene: Scene, normal: Array | None = None) -> L
 
 
 def _perez(scene: Scene) -> tuple[Array, Array, Array]:
-    """The strength of Perez's three parts, read from pvlib's answer for one plane that leans towards the sun."""
-    from pvlib.irradiance import perez
-
-    tilt_deg = 5.0
-    zenith_deg = np.minimum(np.degrees(np.arccos(np.clip(scene.sun[2], -1, 1))), 90)
-    parts = perez(
-        tilt_deg,
-        0,
-        scene.dhi,
-        scene.dni,
-        scene.dni_extra,
-        zenith_deg,
-        0,
-        air_mass(scene.sun[2]),
-        return_components=True,
-    )
+    """The circumsolar part, the dome and the band, as pvlib has them. It takes a second to import."""
+    up, dhi = np.clip(scene.sun[2], 0, 1), scene.dhi
+    zenith = np.arccos(up)
+    bent = 1.041 * zenith**3
+    clearness = (1 + ratio(scene.dni, dhi) + bent) / (1 + bent)
+    terms = np.array([np.ones_like(up), dhi * air_mass(scene.sun[2]) / scene.dni_extra, zenith])
+    around, band = (_PEREZ_F[:, :, np.digitize(clearness, _PEREZ_CLEARNESS)] * terms).sum(axis=1)
     # Twilight has no sun to gather round, so it is all dome.
-    known = (scene.sun[2] > 0) & (scene.dhi > 0)
-    return (
-        np.where(known, parts["poa_circumsolar"] / np.cos(np.radians(zenith_deg - tilt_deg)), 0),
-        np.where(known, parts["poa_isotropic"] / np.cos(np.radians(tilt_deg / 2)) ** 2, scene.dhi),
-        np.where(known, parts["poa_horizon"] / np.sin(np.radians(tilt_deg)), 0),
-    )
+    around, band = np.where(up > 0, [np.maximum(around, 0), band], 0)
+    return dhi * around / np.maximum(up, np.cos(np.radians(85))), dhi * (1 - around), dhi * band
