@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from host_sim.reference.arrays import Array
+from host_sim.reference.arrays import Array, in_pieces
 
 TINY = np.float32(1e-12)
 # Stands for the tangent of a right angle.
@@ -44,6 +44,9 @@ class Sky(NamedTuple):
     # The weights of Perez's band and of HDKR's, where the sky has one.
     horizon: Array | None = None
     brightening: Array | None = None
+
+    def at(self, which: Array) -> "Sky":
+        return Sky(*(column if column is None else column.take(which, -1) for column in self))  # type: ignore[arg-type]
 
     def band(self, cos_tilt: Array) -> Array | float:
         if self.horizon is not None:
@@ -93,12 +96,20 @@ class Across:
         # Behind the hill there is no shade to avoid: adding 1 opens the gap to the sun's whole length.
         self.gap = np.minimum(np.abs(seen(layouts.to_gap)) + ~self.visible, self.length) if in_rows else self.length
 
-    def clear_ends(self) -> tuple[Array, Array]:
-        """The sun's angle less acos(−gap), and less acos(gap)."""
+    @functools.cached_property
+    def _terms(self) -> tuple[Array, Array, Array, Array]:
         rest = np.sqrt(np.abs(self._square - self.gap * self.gap))
-        x_gap, z_gap, z_rest = self.x * self.gap, self.z * self.gap, self.z * rest
-        middle = self._square + self.x * rest
-        return -(x_gap + z_rest) / positive(middle - z_gap), (x_gap - z_rest) / positive(middle + z_gap)
+        return self.x * self.gap, self.z * self.gap, self.z * rest, self._square + self.x * rest
+
+    def near_end(self) -> Array:
+        """Of the clear range: the sun's angle less acos(gap)."""
+        x_gap, z_gap, z_rest, middle = self._terms
+        return (x_gap - z_rest) / positive(middle + z_gap)
+
+    def far_end(self) -> Array:
+        """The sun's angle less acos(−gap)."""
+        x_gap, z_gap, z_rest, middle = self._terms
+        return -(x_gap + z_rest) / positive(middle - z_gap)
 
     def diffuse(self, cos: Array) -> Array:
         banded = self.sky.horizon is not None or self.sky.brightening is not None
@@ -123,6 +134,16 @@ def most_light(view: Across) -> Array:
     return functools.reduce(np.maximum, map(view.received, _candidates(view)))
 
 
+def in_full(layouts: Layouts, sky: Sky, in_rows: bool, pairs: Array) -> Array:
+    """For each layout, the most light in these pairs, which are numbered through its samples."""
+    total = np.zeros(len(layouts.high))
+    for some in in_pieces(len(pairs), 8192) if len(pairs) else ():
+        rows, columns = np.divmod(pairs[some], len(sky.direct))
+        picked = Layouts(*(column.take(rows, 0) for column in layouts))
+        total += np.bincount(rows, most_light(Across(picked, sky.at(columns), in_rows, paired=True)), len(total))
+    return total
+
+
 def aimed(layouts: Layouts, sky: Sky, in_rows: bool, is_optimal: bool) -> tuple[Array, Array]:
     """The light that each layout receives at each sample, and its angle there, which is no longer mirrored."""
     view = Across(layouts, sky, in_rows)
@@ -133,7 +154,7 @@ def aimed(layouts: Layouts, sky: Sky, in_rows: bool, is_optimal: bool) -> tuple[
             light = view.received(angle)
             best, most = np.where(light > most, angle, best), np.maximum(light, most)
         return most, np.where(view.signed_x < 0, -best, best)
-    best = np.clip(view.clear_ends()[1], view.low, view.high)
+    best = np.clip(view.near_end(), view.low, view.high)
     most, best = view.received(best), np.where(view.signed_x < 0, -best, best)
     if not in_rows:
         return most, best
@@ -143,7 +164,7 @@ def aimed(layouts: Layouts, sky: Sky, in_rows: bool, is_optimal: bool) -> tuple[
 
 def _candidates(view: Across) -> list[Array]:
     """Level, the gradient's angle, the best for diffuse light alone, and the ends of the clear range."""
-    far, near = view.clear_ends()
+    far, near = view.far_end(), view.near_end()
     unshaded = view.gap >= view.length
     np.copyto(far, -HUGE, where=unshaded)
     np.copyto(near, HUGE, where=unshaded)
@@ -153,7 +174,7 @@ def _candidates(view: Across) -> list[Array]:
         return np.minimum(np.maximum(angle, low), high)
 
     x, z = view.direct * view.x, view.direct * view.z + view.upward
-    angles = [_peak(view, x, z), low, high]
+    angles = [peak(view, x, z), low, high]
     if view.sky.horizon is not None or view.sky.brightening is not None:
         # A band gives the diffuse light a peak on each side of level.
         aside = _diffuse_peak(view)
@@ -176,18 +197,21 @@ def _diffuse_peak(view: Across) -> Array:
     return np.sqrt((1 - cos) / positive(1 + cos))
 
 
-def _peak(view: Across, x: Array, z: Array) -> Array:
+def peak(view: Across, x: Array, z: Array) -> Array:
     """Of x sin θ + z cos θ and the band. The band's own gradient is added, at each answer in turn."""
     horizon, brightening, upright = view.sky.horizon, view.sky.brightening, view.cos_tilt
     if horizon is not None:
         # It is linear in sin θ for a level axis, and nearly so for the others.
-        share: Array | float = 1.0
-        for step in range(3):
-            angle = _direction(np.clip(x + horizon * share * (upright * upright), 0, HUGE), z)
-            if step < 2:
-                scale = 2 / (1 + angle * angle)
-                share = angle * scale / np.sqrt(positive(1 - ((scale - 1) * upright) ** 2))
-        return angle
+        pull = horizon * (upright * upright)
+        leaning = z * z * (1 - upright * upright) + TINY
+
+        def pulled(near: Array) -> Array:
+            """The band counts by sin θ over the sine of the panel's tilt, at the angle whose x is `near`."""
+            return np.clip(x + pull * near / np.sqrt(near * near + leaning), 0, HUGE)
+
+        first = x + np.maximum(pull, 0)
+        # Half a step, since a dark band would swing a whole one from level to the sun and back.
+        return _direction(pulled(0.5 * (first + pulled(first))), z)
     angle = _direction(x, z)
     for _ in range(2 * (brightening is not None)):
         ground_view = np.abs(0.5 - 0.5 * upright * cos_of(angle))

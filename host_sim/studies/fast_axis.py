@@ -11,7 +11,7 @@ from host_sim.reference.mounts.single_axis import axis_of
 from host_sim.reference.scene import facing
 from host_sim.reference.sky import light_of
 from host_sim.studies import axis_forms as forms
-from host_sim.studies import plain_sky
+from host_sim.studies import perez_sky, plain_sky
 from host_sim.studies.axis_forms import Layouts, Sky
 from host_sim.studies.cores import FORKS
 from host_sim.studies.covered import Covered
@@ -95,9 +95,8 @@ class Yields:
                 light, angle = forms.aimed(Layouts(*(column[rows] for column in layouts)), sky, in_rows, optimal)
                 totals.append((light - covered.hidden(rows, angle, sky, dome)).sum(axis=1))
             return np.concatenate(totals)
-        plain = sky.horizon is None and sky.brightening is None
-        if optimal and plain and (layouts.low == -layouts.high).all() and layouts.high.max() < 1.001:
-            return plain_sky.optimal(layouts, sky, in_rows, _BLOCK)
+        if optimal and sky.brightening is None and (layouts.low == -layouts.high).all() and layouts.high.max() < 1.001:
+            return (plain_sky if sky.horizon is None else perez_sky).optimal(layouts, sky, in_rows, _BLOCK)
         capture = forms.optimal if optimal else forms.astronomical
         blocks = (Layouts(*(column[rows] for column in layouts)) for rows in in_pieces(len(layouts.high), step))
         return np.concatenate([capture(block, sky, in_rows) for block in blocks])

@@ -7,7 +7,7 @@ the edge of shade. The few pairs of a layout and a sample for which that is not 
 import numpy as np
 
 from host_sim.reference.arrays import Array, in_pieces
-from host_sim.studies.axis_forms import HUGE, TINY, Across, Layouts, Sky, cos_of, most_light, positive
+from host_sim.studies.axis_forms import HUGE, TINY, Layouts, Sky, cos_of, in_full, positive
 
 # So many neighbours in a grid are enough alike to share the samples at which nothing is in the way.
 _ALIKE = 100
@@ -131,10 +131,6 @@ def _edge_of_shade(x: Array, z: Array, gap: Array, square: Array, zero: Array) -
 
 def _amends(layouts: Layouts, sky: Sky, in_rows: bool, pairs: Array) -> Array:
     """For each layout, what these pairs get above a level panel without the beam."""
-    total = np.zeros(len(layouts.high))
-    for start in range(0, len(pairs), 8192):
-        rows, columns = np.divmod(pairs[start : start + 8192], len(sky.direct))
-        some = Sky(sky.sun.take(columns, 1), sky.direct.take(columns), sky.upward.take(columns))
-        view = Across(Layouts(*(column.take(rows, 0) for column in layouts)), some, in_rows, paired=True)
-        total += np.bincount(rows, most_light(view) - view.upward, len(total))
-    return total
+    rows, columns = np.divmod(pairs, len(sky.direct))
+    level = layouts.cos_tilt[:, 0] * np.bincount(rows, sky.upward[columns], len(layouts.high))
+    return in_full(layouts, sky, in_rows, pairs) - level
