@@ -1,5 +1,7 @@
 """The entry point. Command modules import what is heavy inside their functions, so that `--help` is quick."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -43,6 +45,8 @@ def _options(
 def main() -> None:
     # The arrays here are too small for numpy's own threads, which only take time to start and to spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would otherwise search every module for cycles on its way out, which is a tenth of a short study.
+    atexit.register(gc.freeze)
     # A console that cannot show a degree sign should still show the figure.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
