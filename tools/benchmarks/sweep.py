@@ -25,6 +25,7 @@ mount = { min_deg = -90, max_deg = 90 }
 rows = { width_m = 3, spacing_m = 6 }
 tracking = { sky_model = "perez" }
 """
+_HORIZON = "\n[horizon]\nazimuth_deg = [60, 90, 120, 270]\nelevation_deg = [5, 25, 10, 3]\n"
 # Linux starts a child's peak memory at its parent's size, so the command is run from a process that is still small.
 _LAUNCHER = """
 import resource, subprocess, sys, time
@@ -39,9 +40,12 @@ def measure() -> list[tuple[str, str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         perez, cordoba = (Path(folder) / "perez.toml", "greensboro"), (_CONFIG, str(_WEATHER))
         perez[0].write_text(_PEREZ)
+        hills = Path(folder) / "hills.toml"
+        hills.write_text(_CONFIG.read_text(encoding="utf-8") + _HORIZON, encoding="utf-8")
         loop_s, perez_loop_s = _pvlib_loop_s(*cordoba), _pvlib_loop_s(*perez)
         grid_s, grid_mb = min(_command(*cordoba, _GRID, folder) for _ in range(4))
         large_s, large_mb = min(_command(*cordoba, _TEN_TIMES, folder) for _ in range(2))
+        hills_s, hills_mb = min(_command(hills, str(_WEATHER), _GRID, folder) for _ in range(2))
         perez_s, perez_mb = min(_command(*perez, _GRID, folder) for _ in range(2))
     return [
         (
@@ -53,6 +57,11 @@ def measure() -> list[tuple[str, str, str]]:
             "Ten times that grid",
             f"the line above: {grid_s:.2f} s",
             f"{large_s:.2f} s ({large_s / grid_s:.1f}× the time), {large_mb:.0f} MB",
+        ),
+        (
+            "The first grid with a horizon",
+            f"that loop, which has none: {loop_s:.1f} s",
+            f"{hills_s:.2f} s ({loop_s / hills_s:.0f}× faster), {hills_mb:.0f} MB",
         ),
         (
             "The first grid under Perez's sky, over an hourly year",
