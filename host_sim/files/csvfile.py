@@ -232,7 +232,7 @@ def find_delimiter(text: str) -> str:
     """
     if declared := re.match(r'\s*"?sep=(.)', text[:100], re.IGNORECASE):
         return declared[1]
-    head = re.sub(r'"[^"\n]*"', "", text[:_HEAD_CHARACTERS])
+    head = re.sub(r'"[^"\n]*"', "cell", text[:_HEAD_CHARACTERS])
     lines = [line for line in head.split("\n") if line.strip()]
     split = {mark: sum(mark in line.strip(" \t" if mark == "\t" else "") for line in lines) for mark in _DELIMITERS}
     other = max(_DELIMITERS[1:], key=split.__getitem__)

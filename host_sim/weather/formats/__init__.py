@@ -29,7 +29,7 @@ class _Format(NamedTuple):
 _CUT = r"[ \"]*[,;\t|]"
 _DATE, _YEAR = r"^[ \"]*\d\d?[/.]\d\d?[/.]\d", rf"^[ \"]*\d{{4}}{_CUT}[ \"]*\d\d?{_CUT}"
 _ZONE = r"[ \"]*[ecmph]st\b"
-_DAVIS = r"^.*\bsolar\b.*\n\s*\W*date\W+time\b.*\brad\.|^\W*temp\W+hi\b.*\n\s*\W*date\W+time\W+out\b"
+_DAVIS = r"^.*\bsolar\b.*\n\s*(?=.*\bdate\b)(?=.*\btime\b).*\brad\.|^\W*temp\W+hi\b.*\n\s*\W*date\W+time\W+out\b"
 _FORMATS = (
     _Format(
         "Open-Meteo's JSON",
@@ -66,13 +66,13 @@ _FORMATS = (
     _Format("a CAMS file", r"^\W*title: cams", r"^[ \"]*\d{4}-\d\d-\d\dT", satellites.cams),
     _Format(
         "a NASA POWER file",
-        rf"^\W*-begin header-|^\W*nasa/power|^\W*year{_CUT}\W*mo{_CUT}\W*dy{_CUT}(?=.*allsky)",
+        rf"^\W*-begin header-|^\W*nasa/power|^{services.POWER_NAMES}.*allsky",
         _YEAR,
         services.nasa_power,
     ),
-    _Format("a TOA5 file", rf"^\W*toa5{_CUT}", r"^[ \"]*\d", loggers.toa5),
+    _Format("a TOA5 file", rf"^[ \"]*toa5{_CUT}", r"^[ \"]*\d", loggers.toa5),
     _Format("a WeatherLink export", _DAVIS, r"^[ \"]*\d", loggers.davis),
-    _Format("a DWD file", r"^.*\bmess_datum\b.*\b(gs_10|fg_lberg)\b", r"^[ \"]*\d", loggers.dwd),
+    _Format("a DWD file", r"^(?=.*\bmess_datum\b).*\b(gs_10|fg_lberg)\b", r"^[ \"]*\d", loggers.dwd),
     _Format("an MIDC file", rf"^(?=.*date \(mm/dd/yyyy\))(?=(.*{_CUT})?{_ZONE})", _DATE, stations.midc),
     _Format(
         "an MIDC file", rf"^[^,;\t|\n]*{_CUT}\W*year{_CUT}\W*doy{_CUT}{_ZONE}", rf"^[ \"]*\d+{_CUT}", stations.midc

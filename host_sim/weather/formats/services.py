@@ -14,6 +14,7 @@ from host_sim.weather.record import Record
 from host_sim.weather.timing import solar_zone_s
 
 _METEO_LIGHT = ("shortwave_radiation", "direct_normal_irradiance", "diffuse_radiation")
+POWER_NAMES = r"(?=.*\byear\b)(?=.*\bmo\b)(?=.*\bdy\b)"
 _POWER_PARTS = {"mo": "month", "dy": "day", "hr": "hour"}
 
 
@@ -48,7 +49,7 @@ def _open_meteo(table: Table, place: dict[str, str], options: Options) -> Record
 
 def nasa_power(source: str, text: str, options: Options) -> Record:
     """Each stamp begins its hour. An older head does not say whether the clock is UTC, and one may be cut off."""
-    head, body = re.split(r"(?im)^(?=\W*year\W)", text, maxsplit=1)
+    head, body = re.split(rf"(?im)^(?:(?=\W*year\W)|{POWER_NAMES})", text, maxsplit=1)
     table = Table(source, body, ["year"])
     if "hr" not in table:
         raise InputError(f"{source} has a row a day or a month; download NASA POWER's hourly data.")

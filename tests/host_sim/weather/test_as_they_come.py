@@ -213,6 +213,27 @@ def test_davis_names_take_two_lines_and_its_wind_has_no_unit(tmp_path, kind):
     assert weather.rows.wind_m_s == pytest.approx(4.4704) and not weather.warnings
 
 
+SAVED_AGAIN = {
+    "toa5": day("%Y-%m-%d %H:%M:%S,", TOA5, lambda value: f"7,20,{value / 1000},10", first_hour=5),
+    "davis": day("%m/%d/%y,%H:%M,", [",,Temp,Solar", "Date,Time,Out,Rad."], lambda value: f"20,{value}", first_hour=5),
+    "dwd": day("%Y%m%d%H%M,", ["MESS_DATUM,GS_10"], lambda value: 0.36 * value, first_hour=5),
+    "nasa": day("%Y,%m,%d,%H,", ["YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN"]),
+}
+
+
+@pytest.mark.parametrize("kind", SAVED_AGAIN)
+def test_a_spreadsheet_may_add_a_title_quote_each_cell_or_move_the_columns(tmp_path, kind):
+    rows = [line.replace('"', "").split(",") for line in SAVED_AGAIN[kind]]
+    fixed = kind == "toa5"
+    forms = {
+        "titled": ["My station,,,", ",,,", *(",".join(row) for row in rows)],
+        "quoted": ["\t".join(f'"{cell}"' for cell in row) for row in rows],
+        "moved": [",".join(row) for row in rows[:fixed] + [row[::-1] for row in rows[fixed:]]],
+    }
+    for name, lines in forms.items():
+        assert begins_at_four(read(tmp_path, lines, timezone="UTC")), name
+
+
 def test_a_davis_station_with_no_solar_sensor_is_told_so(tmp_path):
     lines = [
         "                  Temp     Hi",
