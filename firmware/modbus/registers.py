@@ -23,23 +23,23 @@ _AUTOMATIC = const(0)
 _MANUAL = const(1)
 _CALIBRATE = const(2)
 _AT_SET_POINT_DEG = const(1)
-# The writable points: what each is, and its struct format. With one tracker, 601's global controls are its own.
+# The writable points. With one tracker, 601's global controls are its own.
 _POINTS = {
-    layout.ALBEDO: ("albedo", ">H"),
-    layout.ADDRESS: ("address", ">H"),
-    TRACKER + 20: ("elevation", ">i"),
-    TRACKER + 22: ("azimuth", ">i"),
-    TRACKER + 24: ("control", ">H"),
-    TRACKER + 44: ("elevation", ">i"),
-    TRACKER + 46: ("azimuth", ">i"),
-    TRACKER + 48: ("control", ">H"),
-    VENDOR + layout.WIND: ("wind", ">H"),
-    VENDOR + layout.GHI: ("ghi", ">H"),
-    VENDOR + layout.TIME: ("time", ">I"),
-    VENDOR + layout.STOW: ("stow", ">H"),
-    VENDOR + layout.RESUME: ("resume", ">H"),
-    VENDOR + layout.FAULTS: ("faults", ">H"),
-    VENDOR + layout.FAULTS + 1: ("faults", ">H"),
+    layout.ALBEDO: "albedo",
+    layout.ADDRESS: "address",
+    TRACKER + 20: "elevation",
+    TRACKER + 22: "azimuth",
+    TRACKER + 24: "control",
+    TRACKER + 44: "elevation",
+    TRACKER + 46: "azimuth",
+    TRACKER + 48: "control",
+    VENDOR + layout.WIND: "wind",
+    VENDOR + layout.GHI: "ghi",
+    VENDOR + layout.TIME: "time",
+    VENDOR + layout.STOW: "stow",
+    VENDOR + layout.RESUME: "resume",
+    VENDOR + layout.FAULTS: "faults",
+    VENDOR + layout.FAULTS + 1: "faults",
 }
 
 
@@ -159,7 +159,8 @@ class Registers:
         given: dict[str, int] = {}
         first = address
         while data:
-            name, form = _POINTS.get(address, ("", ""))
+            name = _POINTS.get(address)
+            form = ">i" if name in self._axis_of else ">I" if name == "time" else ">H"
             size = 2 if form == ">H" else 4
             if not name or len(data) < size:
                 raise IndexError
@@ -174,6 +175,7 @@ class Registers:
         elif given:
             self._readdress(given["address"])
 
+    @on_demand
     def _readdress(self, address: int) -> None:
         if not 1 <= address <= 247:
             raise ValueError

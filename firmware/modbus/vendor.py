@@ -46,6 +46,7 @@ def block(controller: "Controller") -> bytes:
     return pack(layout.VENDOR_FORMAT, *(values + angles + [flags, controller.now_s])) + pack(">HH", 0xFFFF, 0)
 
 
+@on_demand
 def uncertainties(controller: "Controller") -> bytes:
     sizes_deg = [angles_deg(controller, index)[2] for index in range(len(controller.axes))] + [None] * 2
     return pack(">HH", *[NO_UINT16 if size_deg is None else round(100 * size_deg) for size_deg in sizes_deg[:2]])
