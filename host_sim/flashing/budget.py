@@ -15,6 +15,7 @@ _ABSOLUTE_SENSOR = 2900
 _NO_SENSOR = -1100
 # With the code that it adds to each plan.
 _ARRAY = 2500
+_HORIZON = 1400
 _MQTT = 7500
 _REMOTE = 2000
 _MODBUS = 7000
@@ -30,7 +31,7 @@ def live_bytes(settings: Settings, board: Board) -> int:
     absolute = any(drive["feedback"] in (*INCLINOMETERS, "potentiometer") for drive in drives)
     savings = _savings(settings, board)
     parts = _SECOND_AXIS * (len(drives) > 1) + _ABSOLUTE_SENSOR * absolute + _ARRAY * ("array" in settings)
-    parts += _NO_SENSOR * sum(drive["feedback"] == "none" for drive in drives)
+    parts += _NO_SENSOR * sum(drive["feedback"] == "none" for drive in drives) + _HORIZON * ("horizon" in settings)
     return _WITH_WIFI + parts + savings["[modbus]"] + savings["[mqtt]"] + savings["[remote]"]
 
 

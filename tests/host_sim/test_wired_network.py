@@ -141,6 +141,11 @@ def test_a_row_with_modbus_tcp_fits_an_esp32_too(sunslew, tmp_path):
     assert live_in_a_row(sunslew, tmp_path, tables) <= load_board("esp32").wifi_budget_bytes
 
 
+def test_a_row_with_a_horizon_holds_what_flash_expects(sunslew, tmp_path, broker):
+    trees = {"azimuth_deg": [60, 90, 120], "elevation_deg": [0, 20, 0]}
+    live_in_a_row(sunslew, tmp_path, networks(port=broker.port) | {"horizon": trees})
+
+
 def test_a_row_with_tls_holds_what_flash_expects(sunslew, tmp_path, broker):
     with broker.watched() as client:
         live_in_a_row(sunslew, tmp_path, networks(port=broker.tls_port, ca_file=str(broker.certificate)))
