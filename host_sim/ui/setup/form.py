@@ -20,6 +20,7 @@ _SYMBOLS = {"_deg_s": "°/s", "_deg": "°", "_percent": "%", "_kw": "kW", "_mv":
 _SYMBOLS |= {"_v": "V", "_a": "A", "_s": "s", "_h": "h"}
 # So that keys which differ only in their units have different labels.
 _QUANTITIES = {"_deg": " angle", "_m_s": " speed", "_s": " time", "_v": " voltage", "_m_s_per_hz": " factor"}
+_INITIALS = re.compile(r"(?i)\b(ac|dc|ca|ghi|gps|ntp|pwm|rtu|ssid|tcp|tls|utc)\b")
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -]+)?(\d{1,4}/[1-9]\d{0,3})")
 # With three digits after it, a comma may mark thousands.
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,\d+|\d+,(?!\d{3}$)\d+)")
@@ -117,6 +118,10 @@ def _table(table: Table, given: Any, sketch: Settings, in_front: Set[str]) -> di
     return {"name": table.name, "help": help, "optional": table.optional, "on": on, "fields": fields}
 
 
+def _label(stem: str) -> str:
+    return _INITIALS.sub(lambda found: found[0].upper(), stem.replace("_", " ").capitalize())
+
+
 def _field(table: str, key: Key, given: dict[str, Any], usual: Any) -> dict[str, Any]:
     """A secret's value never leaves the server."""
     name, units = owners_unit(table, key.name, given)[0], spellings(key.name)
@@ -125,7 +130,7 @@ def _field(table: str, key: Key, given: dict[str, Any], usual: Any) -> dict[str,
     return {
         "id": f"{table}.{key.name}",
         "name": name,
-        "label": key.name.removesuffix(ending).replace("_", " ").capitalize() + _QUANTITIES.get(ending, ""),
+        "label": _label(key.name.removesuffix(ending)) + _QUANTITIES.get(ending, ""),
         "help": key.help.replace("`", ""),
         "text": "" if key.secret else _text(value, key),
         "usual": "" if key.secret or key.default is REQUIRED else _text(usual, key),
