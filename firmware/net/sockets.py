@@ -158,19 +158,19 @@ class Network:
         # Empty while TLS has the use of it, and None where none is kept.
         self.room: list[bytearray] | None = None
 
-    @on_demand
     def keep_room(self) -> None:
         """For TLS. A heap in use soon has no hole that is large enough, however much of it is free.
 
         It is kept in the pieces that TLS gives back, since other things settle in whatever it does not use.
+        So nothing may be made before them, not even this code by borrowing it, nor a small piece without the large.
         """
-        self.room = []
         gc.collect()
-        for size in _TLS_BYTES:
-            try:
+        self.room = []
+        try:
+            for size in _TLS_BYTES:
                 self.room.append(bytearray(size))
-            except MemoryError:
-                pass
+        except MemoryError:
+            pass
 
     def give_up_room(self) -> None:
         if self.room is not None:

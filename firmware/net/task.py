@@ -34,9 +34,9 @@ class Task:
             return self.work(now_ms)
         except Exception as error:
             # Nothing that a network does may take the control loop down.
+            self.drop()
             # No error raised here holds a name or a password from the configuration.
             self._controller.links[self._name] = "retrying: " + (str(error).strip() or type(error).__name__)[:70]
-            self.drop()
             self.rest(now_ms, self._back_off_ms)
             self._back_off_ms = min(2 * self._back_off_ms, self._longest_wait_ms)
             return False
