@@ -54,6 +54,8 @@ class Record:
     start_or_middle: bool = False
     # Where it names no clock, that is UTC or the nearest meridian's.
     utc_or_solar: bool = False
+    # Each row is the light at one instant, and no mean.
+    instants: bool = False
 
     def take(self, name: str, values: Array, unit: Unit = _AS_IT_IS) -> None:
         """A column as the file has it."""
@@ -66,6 +68,7 @@ class Record:
         """NSRDB stamps the middle of a row, but an hourly file that is stamped on the hour may stamp its start."""
         self.start_or_middle = not (self.clock_s % HOUR_S).any()
         self.stamps = "start" if self.start_or_middle else "middle"
+        self.instants = not self.start_or_middle
 
     def step_s(self) -> float:
         steps_s = np.diff(np.unique(self.clock_s[:500_000]))

@@ -32,6 +32,9 @@ def in_typical_year(local_s: Array) -> Array:
 class Series(Weather):
     """Row k is the mean from `start_s + k * step_s`. Without `split`, its beam and diffuse were guessed from GHI."""
 
+    # Each row is the light at its middle, as a satellite saw it, and stands for that mean.
+    instants = False
+
     def __init__(
         self, label: str, start_s: float, step_s: float, rows: Readings, typical: bool, split: bool = True
     ) -> None:
@@ -60,8 +63,8 @@ class Series(Weather):
         index = np.floor(position).astype(int)
         row = index % count if self.typical else np.clip(index, 0, count - 1)
         starts_s = self.start_s + index * self.step_s + shift_s
-        dhi = self.rows.dhi[row] if self.split else None
-        light = spread(settings, times_s, sun, starts_s, self.step_s, self.rows.ghi[row], dhi)
+        dhi, dni = self.rows.dhi[row] if self.split else None, self.rows.dni[row] if self.instants else None
+        light = spread(settings, times_s, sun, starts_s, self.step_s, self.rows.ghi[row], dhi, dni)
         wind_m_s, air_c = (
             None if column is None else np.interp(position - 0.5, np.arange(count), column)
             for column in (self.rows.wind_m_s, self.rows.air_c)

@@ -22,11 +22,19 @@ def _sky_shape(cos_zenith: Array) -> Array:
 
 
 def spread(
-    settings: Settings, times_s: Array, sun: Array, starts_s: Array, step_s: float, ghi: Array, dhi: Array | None
+    settings: Settings,
+    times_s: Array,
+    sun: Array,
+    starts_s: Array,
+    step_s: float,
+    ghi: Array,
+    dhi: Array | None,
+    dni: Array | None = None,
 ) -> Readings:
     """Readings that follow the sun and keep each row's energy, as far as the sun could have brought it.
 
-    `starts_s`, `ghi` and `dhi` describe the row in which each instant lies.
+    `starts_s`, `ghi`, `dhi` and `dni` describe the row in which each instant lies. The last is for rows that are
+    themselves instants: a mean's DNI has its fading in it already, and theirs would be lost.
     """
     rows_s, row = np.unique(starts_s, return_inverse=True)
     parts = math.ceil(step_s / 60)
@@ -40,4 +48,11 @@ def spread(
     # Beam that no air could have let through is counted as diffuse, and diffuse has a ceiling of its own.
     beam_scale = np.minimum(ratio(np.maximum(ghi - dhi, 0), mean_beam), 1.1 * extra)
     sky_scale = np.minimum(ratio(np.maximum(ghi - beam_scale * mean_beam, 0), mean_sky), extra)
-    return closed_readings(beam_scale * _beam_shape(sun[2]), sky_scale * _sky_shape(sun[2]), sun)
+    beam = beam_scale * _beam_shape(sun[2])
+    if dni is not None:
+        # A beam that fades less gives the same light on the level from more DNI, so that can be the row's too.
+        fading_dni = beam_scale * _beam_shape(up).mean(axis=1)[row]
+        even = np.minimum(ratio(beam_scale * mean_beam, np.maximum(up, 0).mean(axis=1)[row]), extra)
+        evenness = np.clip(ratio(dni - fading_dni, even * (up > 0).mean(axis=1)[row] - fading_dni), 0, 1)
+        beam += evenness * (even - beam)
+    return closed_readings(beam, sky_scale * _sky_shape(sun[2]), sun)

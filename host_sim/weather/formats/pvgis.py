@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ def apply_lag(record: Record, text: str) -> Record:
     # A negative offset counts back from the end of the hour, where an EPW file has its stamp.
     record.offset_s = -(float(found[1].replace(",", ".")) % 1) * HOUR_S if found else 0.0
     record.stamps, record.typical, record.unknown_lag = "middle", True, not found
+    record.instants = True
     return record
 
 
@@ -89,4 +91,4 @@ def _hourly(source: str, data: Any, place: dict[str, Any]) -> Record:
         data = data.assign(ghi=data["poa_direct"] + data["poa_sky_diffuse"], dhi=data["poa_sky_diffuse"])
     else:
         data = data.assign(ghi=data["poa_global"])
-    return record_of(source, data, 0, "middle", place)
+    return replace(record_of(source, data, 0, "middle", place), instants=True)

@@ -43,6 +43,7 @@ def _open_meteo(table: Table, place: dict[str, str], options: Options) -> Record
     record = read_tables(iter([table]), replace(options, columns=columns))
     if record.offset_s is None:
         record.offset_s = float(place["utc_offset_seconds"])
+    record.instants = instant
     record.stamps, record.site = "middle" if instant else "end", (float(place["latitude"]), float(place["longitude"]))
     return record
 

@@ -173,6 +173,20 @@ def test_a_file_that_ends_at_noon_is_not_said_to_be_early(tmp_path):
     )
 
 
+def test_a_satellites_instants_keep_their_beam_when_spread_over_minutes(tmp_path):
+    minutes = pd.date_range("2025-03-01", periods=60 * 1440, freq="min", tz="UTC")
+    truth = pvlib.location.Location(40, 0, altitude=2000).get_clearsky(minutes, linke_turbidity=2)
+    lines = [
+        "Source,Latitude,Longitude,Time Zone,Elevation",
+        "NSRDB,40,0,0,2000",
+        "Year,Month,Day,Hour,Minute,GHI,DNI,DHI",
+    ]
+    lines += [f"{at:%Y,%m,%d,%H,%M},{ghi:.0f},{dni:.0f},{dhi:.0f}" for at, ghi, dni, dhi in truth[30::60].itertuples()]
+    scene = sunslew.scene_at(SPAIN, read(tmp_path, lines), minutes[0].timestamp() + 60.0 * np.arange(len(minutes)))
+    assert scene.dni.sum() == pytest.approx(truth["dni"].sum(), rel=0.01)
+    assert scene.ghi.sum() == pytest.approx(truth["ghi"].sum(), rel=0.002)
+
+
 TOA5 = [
     '"TOA5","Field","CR1000X","1","CR1000X.Std.04","CPU:solar.CR1X","2","Hourly"',
     '"TIMESTAMP","RECORD","WS_mph_Max","SlrkW_Avg","WS_mph_Avg"',
