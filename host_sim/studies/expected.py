@@ -25,6 +25,7 @@ _ELECTRIC = (
     "motor",
 )
 _NIGHT_S = 3 * HOUR_S
+_ENOUGH_SAMPLES = 5000
 
 
 class Loss(NamedTuple):
@@ -71,7 +72,24 @@ def from_sums(sums: Array) -> Expected:
 
 
 def summed(settings: Settings, samples: Samples, ideal: Array, ideal_w_m2: Array) -> Array:
-    """The totals, and last the hours stowed, so that the pieces of a weather can be added up."""
+    """The totals, and last the hours stowed, so that the pieces of a weather can be added up.
+
+    Each loss is a share, which some thousands of a long log's minutes give as well as all of them.
+    """
+    every = min(len(samples.hours) // _ENOUGH_SAMPLES, int(STEP_S // samples.step_s))
+    if every < 2:
+        return _summed(settings, samples, ideal, ideal_w_m2)
+    rows = slice(every // 2, None, every)
+    some = replace(
+        samples, scene=samples.scene.select(rows), hours=samples.hours[rows] * every, step_s=samples.step_s * every
+    )
+    sums = _summed(settings, some, ideal[:, rows], ideal_w_m2[rows])
+    sums[1:-1] *= samples.kwh_m2(ideal_w_m2) / (some.kwh_m2(ideal_w_m2[rows]) or 1)
+    sums[0] = samples.kwh_m2(samples.scene.ghi)
+    return sums
+
+
+def _summed(settings: Settings, samples: Samples, ideal: Array, ideal_w_m2: Array) -> Array:
     scene = samples.scene
     sensed = habits.sensed_angles(settings, scene, ideal)
     sensed_w_m2 = ideal_w_m2 if sensed is ideal else plane_of_array(settings, scene, sensed)

@@ -71,3 +71,18 @@ def test_python_is_told_of_its_own_arguments_and_one_worker_starts_no_other(monk
         monkeypatch.setattr("host_sim.studies.cores.futures", None),
     )
     assert api.sweep(settings, weather, {"site.albedo": [0.1, 0.2, 0.3]}, workers=1).best == {"site.albedo": 0.3}
+
+
+def test_some_of_a_long_logs_minutes_give_the_losses_of_them_all(monkeypatch):
+    settings = api.make_settings(
+        {"site": {"latitude": 36.1, "longitude": -79.95}, "array": {"dc_kw": 10}, "stow": {"wind_m_s": 10}}
+    )
+    times_s = 1_772_323_230 + 60.0 * np.arange(60 * 1440)
+    light = api.scene_at(settings, api.read_weather("greensboro", settings), times_s)
+    weather = api.weather_from_arrays(settings, times_s, light.ghi, light.dni, light.dhi, wind_m_s=light.wind_m_s)
+    some = api.energy_yield(settings, weather)
+    monkeypatch.setattr("host_sim.studies.expected._ENOUGH_SAMPLES", 10**9)
+    whole = api.energy_yield(settings, weather)
+    assert some.expected_ac_kwh != whole.expected_ac_kwh < 0.99 * whole.ac_kwh
+    assert some.expected_ac_kwh == pytest.approx(whole.expected_ac_kwh, rel=5e-4)
+    assert dict(some.losses) == pytest.approx(dict(whole.losses), abs=0.05)
