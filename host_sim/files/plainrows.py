@@ -1,4 +1,7 @@
-"""Rows with nothing odd in them, split by array arithmetic. A long log is nearly all such rows."""
+"""Rows with nothing odd in them, split by array arithmetic. A long log is nearly all such rows.
+
+The readers of pandas and pyarrow are about as fast, but take 30 to 70 MB more.
+"""
 
 from typing import Any
 
