@@ -40,7 +40,8 @@ def spread(
     parts = math.ceil(step_s / 60)
     within_s = rows_s[:, None] + (np.arange(parts) + 0.5) * step_s / parts
     up = sun_vectors(settings, within_s.ravel())[2].reshape(within_s.shape)
-    mean_beam, mean_sky = (_beam_shape(up) * up).mean(axis=1)[row], _sky_shape(up).mean(axis=1)[row]
+    fading = _beam_shape(up)
+    mean_beam, mean_sky = (fading * up).mean(axis=1)[row], _sky_shape(up).mean(axis=1)[row]
     extra = extraterrestrial(times_s)
     if dhi is None:
         spread_ghi = np.minimum(ratio(ghi, mean_sky), 1.5 * extra) * _sky_shape(sun[2])
@@ -51,7 +52,7 @@ def spread(
     beam = beam_scale * _beam_shape(sun[2])
     if dni is not None:
         # A beam that fades less gives the same light on the level from more DNI, so that can be the row's too.
-        fading_dni = beam_scale * _beam_shape(up).mean(axis=1)[row]
+        fading_dni = beam_scale * fading.mean(axis=1)[row]
         even = np.minimum(ratio(beam_scale * mean_beam, np.maximum(up, 0).mean(axis=1)[row]), extra)
         evenness = np.clip(ratio(dni - fading_dni, even * (up > 0).mean(axis=1)[row] - fading_dni), 0, 1)
         beam += evenness * (even - beam)
