@@ -54,7 +54,7 @@ def assemble(record: Record, label: str, settings: Settings, options: Options) -
     record.warnings += mend_closure(record.source, local_s, step_s, own_cos_zenith, columns)
     split = "dni" in columns or "dhi" in columns
     series = Series(label, times_s[0] - step_s / 2, step_s, _completed(columns, cos_zenith, times_s), typical, split)
-    series.instants = record.instants
+    series.fades_by_dni = record.instants
     series.date_from(settings)
     series.warnings = record.warnings + record.afterthoughts
     return series

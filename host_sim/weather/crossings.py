@@ -36,7 +36,6 @@ def split_at_the_skyline(settings: Settings, weather: "Weather", samples: "Sampl
     times_s = scene.times_s[crossing, None] + ((np.arange(count) + 0.5) / count - 0.5) * step_s
     fine = scene_at(settings, weather, times_s.ravel())
     in_sun, in_day = (np.reshape(np.asarray(height) > 0, times_s.shape) for height in (fine.skyline_deg, fine.sun[2]))
-    fine = _with_the_rows_beam(fine, scene.dni[crossing], in_sun)
     scenes, hours, rows = [scene.select(~crossing)], [samples.hours[~crossing]], [np.flatnonzero(~crossing)]
     for within, sign in ((in_sun, 1.0), (in_day & ~in_sun, -1.0)):
         some = np.asarray(within.any(axis=1))
@@ -48,13 +47,6 @@ def split_at_the_skyline(settings: Settings, weather: "Weather", samples: "Sampl
     order = np.argsort(whole.times_s, kind="stable")
     month = samples.month[np.concatenate(rows)]
     return replace(samples, scene=whole.select(order), hours=np.concatenate(hours)[order], month=month[order])
-
-
-def _with_the_rows_beam(fine: Scene, row_dni: Array, in_sun: Array) -> Scene:
-    """What is hidden is the rest of the row's own DNI, which a level reading gives poorly under a low sun."""
-    dni = fine.dni.reshape(in_sun.shape)
-    scale = ratio(np.maximum(row_dni - (dni * in_sun).mean(axis=1), 0), (dni * ~in_sun).mean(axis=1))
-    return replace(fine, dni=np.where(in_sun, dni, dni * np.minimum(scale, 2)[:, None]).ravel())
 
 
 def _mean(settings: Settings, fine: Scene, within: Array, sign: float) -> Scene:

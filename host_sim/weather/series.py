@@ -1,5 +1,6 @@
 """Weather as rows at even steps: a typical year, or a stretch of real dates."""
 
+import copy
 import datetime
 import functools
 from collections.abc import Callable
@@ -32,8 +33,9 @@ def in_typical_year(local_s: Array) -> Array:
 class Series(Weather):
     """Row k is the mean from `start_s + k * step_s`. Without `split`, its beam and diffuse were guessed from GHI."""
 
-    # Each row is the light at its middle, as a satellite saw it, and stands for that mean.
-    instants = False
+    # Whether the beam fades within each row as its own DNI says, or as in clear air. A satellite's rows are instants,
+    # whose DNI clear air would lose; and it decides how much of a row's beam a skyline hides.
+    fades_by_dni = False
 
     def __init__(
         self, label: str, start_s: float, step_s: float, rows: Readings, typical: bool, split: bool = True
@@ -63,7 +65,7 @@ class Series(Weather):
         index = np.floor(position).astype(int)
         row = index % count if self.typical else np.clip(index, 0, count - 1)
         starts_s = self.start_s + index * self.step_s + shift_s
-        dhi, dni = self.rows.dhi[row] if self.split else None, self.rows.dni[row] if self.instants else None
+        dhi, dni = self.rows.dhi[row] if self.split else None, self.rows.dni[row] if self.fades_by_dni else None
         light = spread(settings, times_s, sun, starts_s, self.step_s, self.rows.ghi[row], dhi, dni)
         wind_m_s, air_c = (
             None if column is None else np.interp(position - 0.5, np.arange(count), column)
@@ -89,7 +91,9 @@ class Series(Weather):
         every_s = self.start_s + (np.arange(rows.start, rows.stop) + 0.5) * self.step_s
         wind = None if np.isnan(self.rows.wind_m_s[0]) else (every_s, self.rows.wind_m_s[rows])
         samples = Samples(scene, hours, month, len(every_s) * self.step_s / DAY_S, self.step_s, wind)
-        return split_at_the_skyline(settings, self, samples)
+        by_dni = copy.copy(self)
+        by_dni.fades_by_dni = True
+        return split_at_the_skyline(settings, by_dni, samples)
 
     def _require_cover(self, times_s: Array, sun: Array) -> None:
         end_s = self.start_s + len(self.rows.ghi) * self.step_s

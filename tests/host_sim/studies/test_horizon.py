@@ -29,13 +29,26 @@ def height_deg(horizon, azimuth_deg):
     return np.interp(azimuth_deg, horizon["azimuth_deg"], horizon["elevation_deg"], period=360)
 
 
-@pytest.mark.parametrize("horizon", [TREES, HILLS])
-@pytest.mark.parametrize("mount", [{"kind": "single_axis"}, {"kind": "fixed", "tilt_deg": 30}])
-def test_the_beam_that_is_lost_is_pvlibs_at_each_minute(horizon, mount):
+@pytest.fixture(scope="module")
+def year():
+    """Each minute, the sun's zenith and azimuth, and the DNI under each sky."""
     times = pd.date_range("2025-01-01 05:00:30", periods=365 * 1440, freq="min", tz="UTC")
     sun = pvlib.solarposition.ephemeris(times, *SITE.values())
     zenith, azimuth = sun.apparent_zenith.to_numpy(), sun.azimuth.to_numpy()
-    dni = np.nan_to_num(1353 * 0.7 ** (pvlib.atmosphere.get_relative_airmass(zenith) ** 0.678))
+    air_mass = pvlib.atmosphere.get_relative_airmass(zenith)
+    with np.errstate(divide="ignore"):
+        hazy, clean = (np.nan_to_num(pvlib.clearsky.ineichen(zenith, air_mass, linke)["dni"]) for linke in (4, 2))
+    gaps = np.repeat(np.random.default_rng(0).random(len(times) // 10) > 0.4, 10)
+    skies = {"clear": np.nan_to_num(1353 * 0.7 ** (air_mass**0.678)), "hazy": hazy, "broken": clean * gaps}
+    return times, zenith, azimuth, skies
+
+
+@pytest.mark.parametrize("horizon", [TREES, HILLS])
+@pytest.mark.parametrize("mount", [{"kind": "single_axis"}, {"kind": "fixed", "tilt_deg": 30}])
+@pytest.mark.parametrize(("sky", "rows_min"), [("clear", (1, 15, 60)), ("hazy", (60,)), ("broken", (60,))])
+def test_the_beam_that_is_lost_is_pvlibs_at_each_minute(year, horizon, mount, sky, rows_min):
+    times, zenith, azimuth, skies = year
+    dni = skies[sky]
     tracked = pvlib.tracking.singleaxis(zenith, azimuth, 0, 180, 60, backtrack=False)["aoi"]
     aoi = pvlib.irradiance.aoi(30, 180, zenith, azimuth) if mount["kind"] == "fixed" else tracked
     beam = np.nan_to_num(dni * np.maximum(np.cos(np.radians(aoi)), 0))
@@ -44,13 +57,12 @@ def test_the_beam_that_is_lost_is_pvlibs_at_each_minute(horizon, mount):
     tables = {"mount": mount, "tracking": {"strategy": "astronomical"}, "site": SITE | {"albedo": 0}}
     shaded = made(horizon, **tables)
     times_s, ghi = times.as_unit("s").asi8, dni * np.maximum(np.cos(np.radians(zenith)), 0)
-    for minutes in (1, 15, 60):
+    for minutes in rows_min:
         rows = [np.reshape(values, (-1, minutes)).mean(axis=1) for values in (times_s, ghi, dni, 0 * dni)]
         result = api.energy_yield(shaded, api.weather_from_arrays(shaded, *rows))
         open_kwh_m2 = result.poa_kwh_m2 / (1 + dict(result.losses)["horizon"] / 100)
         print(f"Rows of {minutes} minutes: {(open_kwh_m2 - result.poa_kwh_m2) / lost_kwh_m2 - 1:+.2%}")
-        # An hour's mean does not say how the beam grew within it, which is worth up to 0.4 kWh/m² a year.
-        assert open_kwh_m2 - result.poa_kwh_m2 == pytest.approx(lost_kwh_m2, rel=0.01, abs=0.4 * (minutes == 60))
+        assert open_kwh_m2 - result.poa_kwh_m2 == pytest.approx(lost_kwh_m2, rel=0.01)
         assert result.poa_kwh_m2 == pytest.approx(beam.sum() / 60e3 - lost_kwh_m2, rel=0.003)
 
 

@@ -183,7 +183,7 @@ def test_a_satellites_instants_keep_their_beam_when_spread_over_minutes(tmp_path
     ]
     lines += [f"{at:%Y,%m,%d,%H,%M},{ghi:.0f},{dni:.0f},{dhi:.0f}" for at, ghi, dni, dhi in truth[30::60].itertuples()]
     scene = sunslew.scene_at(SPAIN, read(tmp_path, lines), minutes[0].timestamp() + 60.0 * np.arange(len(minutes)))
-    assert scene.dni.sum() == pytest.approx(truth["dni"].sum(), rel=0.01)
+    assert scene.dni.sum() == pytest.approx(truth["dni"].sum(), rel=0.005)
     assert scene.ghi.sum() == pytest.approx(truth["ghi"].sum(), rel=0.002)
 
 
