@@ -10,7 +10,7 @@ import typer
 
 from firmware import faults
 from firmware.console import commands as console
-from host_sim.cli.main import app
+from host_sim.cli.main import application
 from host_sim.config import validate
 from host_sim.hil.suite import SCENARIOS
 from host_sim.plant.scenario import KINDS, load_scenario
@@ -18,7 +18,7 @@ from tests.support import ROOT
 from tools.manual import refreshed
 
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = typer.main.get_command(application()).commands
 
 
 def blocks(language):

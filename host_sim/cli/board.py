@@ -160,6 +160,3 @@ def _narrator(farm: "Farm") -> Callable[[], bool]:
         return True
 
     return look
-
-
-COMMANDS = {"flash": flash, "hil": hil, "serve": serve}

@@ -31,6 +31,3 @@ def calibrate(
         print_json({"counts_per_deg": float(found.split()[0])})
     else:
         print(f"Calibrated and stored: {found}. The tracker now finds its position and goes back to work.")
-
-
-COMMANDS = {"calibrate": calibrate}

@@ -60,6 +60,3 @@ def _watch(tracker: Tracker, until_enter: bool) -> list[Sample]:
         enter.join(POLL_S)
     print(end="\n" * sys.stderr.isatty(), file=sys.stderr)
     return samples
-
-
-COMMANDS = {"check": check}

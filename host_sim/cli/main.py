@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import io
+import keyword
 import os
 import sys
 from typing import Annotated
@@ -13,20 +14,17 @@ import typer
 from firmware import VERSION
 from host_sim.errors import SunslewError
 
-# Each module lists its functions in COMMANDS, by command name.
-_MODULES = ("ui", "simulate", "studies", "board", "update", "check", "calibrate", "operate")
-
-app = typer.Typer(
-    help="An open solar-tracker controller: simulate it, flash it, test it and operate it.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-for _module in _MODULES:
-    for _name, _function in importlib.import_module(f"host_sim.cli.{_module}").COMMANDS.items():
-        # So that a negative number is taken as an argument, as in `sunslew move -30`.
-        app.command(_name, context_settings={"ignore_unknown_options": _name == "move"})(_function)
+# The commands of each module. Each is the function of that name, with an underscore after a keyword.
+_COMMANDS = {
+    "ui": "ui",
+    "simulate": "init angles simulate",
+    "studies": "yield compare design sweep rows",
+    "board": "flash hil serve",
+    "update": "update",
+    "check": "check",
+    "calibrate": "calibrate",
+    "operate": "status watch log history stow resume move lock unlock adjust albedo set-time clear",
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -35,11 +33,29 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_show_version)] = False,
 ) -> None:
     pass
+
+
+def application(asked: str = "") -> typer.Typer:
+    """With only the command that is asked for, if that is one, since loading the rest would delay it."""
+    app = typer.Typer(
+        help="An open solar-tracker controller: simulate it, flash it, test it and operate it.",
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    homes = {name: module for module, names in _COMMANDS.items() for name in names.split()}
+    for name in [asked] if asked in homes else homes:
+        module = importlib.import_module(f"host_sim.cli.{homes[name]}")
+        function = getattr(module, name.replace("-", "_") + "_" * keyword.iskeyword(name))
+        # So that a negative number is taken as an argument, as in `sunslew move -30`.
+        app.command(name, context_settings={"ignore_unknown_options": name == "move"})(function)
+    return app
 
 
 def main() -> None:
@@ -51,7 +67,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        app(prog_name="sunslew")
+        application(*sys.argv[1:2])(prog_name="sunslew")
     except SunslewError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)

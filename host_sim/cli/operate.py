@@ -256,9 +256,3 @@ def _watch(tracker: "Tracker", every_s: float, count: int, seen: list[dict[str, 
             print_pairs([*describe.status_rows(status), ("", ""), ("Ctrl-C", "to stop watching")])
         else:
             print(describe.status_line(status), flush=True)
-
-
-COMMANDS = {
-    function.__name__.replace("_", "-"): function
-    for function in (status, watch, log, history, stow, resume, move, lock, unlock, adjust, albedo, set_time, clear)
-}

@@ -179,6 +179,3 @@ def _start(start: str | None, settings: "Settings", weather: "Weather", events: 
         return start_of(start, longitude_deg, "--start")
     date = solar_date(events[0].at_s, longitude_deg) if events else weather.first_day or _MIDSUMMER
     return solar_midnight_s(date, longitude_deg), False
-
-
-COMMANDS = {"init": init, "angles": angles, "simulate": simulate}

@@ -1,6 +1,5 @@
 """The commands that need no motor: yield, compare, design, sweep and rows."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -227,12 +226,3 @@ def _show(study: str, inputs: _Inputs, result: Any, out: Path | None, json_value
         print_table(*listing(result))
     else:
         print_json(json_value | {"warnings": inputs.warnings} if isinstance(json_value, dict) else json_value)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "yield": yield_,
-    "compare": compare,
-    "design": design,
-    "sweep": sweep,
-    "rows": rows,
-}

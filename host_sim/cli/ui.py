@@ -142,6 +142,3 @@ def _announce(url: str, code: str | None, browser: bool, json: bool) -> None:
     print(json_module.dumps(said) if json else url + f"\nLog in with the code {code}" * bool(code), flush=True)
     if browser and not json and sys.stdout.isatty():
         typer.launch(url)
-
-
-COMMANDS = {"ui": ui}

@@ -84,6 +84,3 @@ def _ask(keys: list[str], yes: bool) -> None:
     question = "Send it all the same (yes or no)?"
     if not (yes or (sys.stdin.isatty() and AtTheKeyboard("update").choose(question, ("yes", "no")) == "yes")):
         raise SunslewError("Nothing was changed. To consent, run it again with --yes.")
-
-
-COMMANDS = {"update": update}
