@@ -139,7 +139,8 @@ def in_full(layouts: Layouts, sky: Sky, in_rows: bool, pairs: Array) -> Array:
     total = np.zeros(len(layouts.high))
     for some in in_pieces(len(pairs), 8192) if len(pairs) else ():
         rows, columns = np.divmod(pairs[some], len(sky.direct))
-        picked = Layouts(*(column.take(rows, 0) for column in layouts))
+        # Each part of a vector is laid out along the pairs, as the sun's are.
+        picked = Layouts(*(column.T.take(rows, 1).T for column in layouts))
         total += np.bincount(rows, most_light(Across(picked, sky.at(columns), in_rows, paired=True)), len(total))
     return total
 

@@ -23,9 +23,10 @@ def optimal(layouts: Layouts, sky: Sky, in_rows: bool, block: int) -> Array:
     light = np.vstack([sky.sun * sky.direct, sky.upward])
     total, exceptions = np.empty(len(layouts.high)), []
     for group in in_pieces(len(total), _ALIKE):
-        free = _free_for_all(to[:, group], sun, layouts.high[group].min(), in_rows)
-        easy, hard = np.flatnonzero(free), np.flatnonzero(~free)
+        free, hidden = _for_all(to[:, group], sun, layouts.high[group].min(), in_rows)
+        easy, hard = np.flatnonzero(free), np.flatnonzero(~(free | hidden))
         total[group] = _unhindered(to[:2, group], light.take(easy, 1), block)
+        total[group] += layouts.cos_tilt[group, 0] * (sky.upward @ hidden)
         if len(hard):
             some = Sky(sun.take(hard, 1), sky.direct.take(hard), sky.upward.take(hard))
             found, pairs = _hindered(to[:, group], layouts.high[group], some, in_rows, block)
@@ -39,14 +40,18 @@ def _least_z(sun: Array) -> Array:
     return 2 * np.maximum(-sun[3], 0)
 
 
-def _free_for_all(to: Array, sun: Array, limit: float, in_rows: bool) -> Array:
-    """The samples at which bounds on these layouts show that no hill, shade or limit hinders any of them."""
+def _for_all(to: Array, sun: Array, limit: float, in_rows: bool) -> tuple[Array, Array]:
+    """The samples at which bounds on these layouts show that no hill, shade or limit hinders any of them; and those at
+    which all lie level behind the hill.
+    """
     least, most = to.min(axis=1), to.max(axis=1)
     middle, spread = (most + least) / 2 @ sun, (most - least) / 2 @ np.abs(sun)
     _, z_leant, z, gap, ground = middle - spread
     most_x, most_z = np.abs(middle[0]) + spread[0], middle[2] + spread[2]
     free = (ground > 0) & (z > _least_z(sun)) & (2 * limit * z_leant >= (1 - limit * limit) * most_x)
-    return free & (gap > 0) & (gap * gap >= np.minimum(most_x * most_x + most_z * most_z, 1)) if in_rows else free
+    if in_rows:
+        free &= (gap > 0) & (gap * gap >= np.minimum(most_x * most_x + most_z * most_z, 1))
+    return free, (middle[4] + spread[4] <= 0) & (sun[3] >= 0)
 
 
 def _unhindered(to: Array, light: Array, block: int) -> Array:
@@ -64,67 +69,61 @@ def _unhindered(to: Array, light: Array, block: int) -> Array:
 def _hindered(to: Array, high: Array, sky: Sky, in_rows: bool, block: int) -> tuple[Array, Array]:
     """The totals, and the pairs that have been counted as a level panel without the beam."""
     step = max(1, block // len(sky.direct))
-    least_z = np.tile(_least_z(sky.sun), (min(step, len(high)), 1))
-    zero, one_limit = np.zeros_like(least_z), not np.ptp(high)
+    least_z = _least_z(sky.sun)
+    # numpy compares with an array several times as fast as with a number.
+    tiny, one_limit = np.full((min(step, len(high)), len(least_z)), TINY), not np.ptp(high)
+    steepest = 2 * high / np.maximum(1 - high * high, 1 / HUGE)
     # Behind the hill and over bright ground, the steepest angle is best.
     bright, steeper = np.minimum(sky.upward, 0), cos_of(high[:, 0]) - 1
-    total, exceptions = np.empty(len(high)), []
+    total, exceptions, is_bright = np.empty(len(high)), [], bright.any()
     for rows in in_pieces(len(total), step):
         x, z_leant, z, gap, ground = (to[:, rows].reshape(-1, 4) @ sky.sun).reshape(5, -1, len(bright))
-        visible, plain = ground > 0, z >= least_z[: len(z)]
-        exceptions.append(rows.start * len(bright) + np.flatnonzero(visible & ~plain))
-        limit, lit = high[0, 0] if one_limit else high[rows], (visible & plain).astype(np.float32)
-        towards_sun, cos = _plainly(np.abs(x, x), z, z_leant, gap if in_rows else None, lit, limit, zero[: len(z)])
-        level = cos @ sky.upward + steeper[rows] * ((~visible).astype(np.float32) @ bright)
+        visible, plain = ground > 0, z >= least_z
+        exceptions.append(rows.start * len(bright) + np.flatnonzero(visible > plain))
+        limit, lit = steepest[0, 0] if one_limit else steepest[rows], (visible & plain).astype(np.float32)
+        towards_sun, cos = _plainly(np.abs(x, x), z, z_leant, gap if in_rows else None, lit, limit, tiny[: len(z)])
+        level = cos @ sky.upward + (steeper[rows] * ((~visible).astype(np.float32) @ bright) if is_bright else 0)
         total[rows] = towards_sun @ sky.direct + to[1, rows, 3] * level
     return total, np.concatenate(exceptions)
 
 
 def _plainly(
-    x: Array, z: Array, z_leant: Array, gap: Array | None, lit: Array, limit: Array, zero: Array
+    x: Array, z: Array, z_leant: Array, gap: Array | None, lit: Array, limit: Array, tiny: Array
 ) -> tuple[Array, Array]:
-    """The lit share of the beam, and cos θ. Where `lit` is 0 the panel is level. It works in place, for the cache."""
-    square = x * x
-    angle = z_leant * z_leant
-    angle += square
-    np.sqrt(angle, angle)
-    angle += z_leant
-    angle += TINY
-    np.divide(x, angle, angle)
+    """The lit share of the beam, and cos θ. Where `lit` is 0 the panel is level. It works in place, for the cache.
+
+    No angle here is past the upright, so each is carried as its whole tangent, as `limit` is.
+    """
+    tan = np.divide(x, np.maximum(z_leant, tiny, out=z_leant), z_leant)
     if gap is not None:
-        np.minimum(angle, _edge_of_shade(x, z, np.abs(gap, gap), square, zero), out=angle)
-    angle *= lit
-    angle.clip(-limit, limit, angle)
-    cos = np.multiply(angle, angle, square)
+        np.minimum(tan, _edge_of_shade(x, z, np.abs(gap, gap), tiny), out=tan)
+    tan.clip(-limit, limit, tan)
+    tan *= lit
+    cos = tan * tan
     cos += 1
-    np.divide(2, cos, cos)
-    angle *= cos
-    cos -= 1
-    angle *= x
-    angle += np.multiply(z, cos, z)
+    np.divide(1, np.sqrt(cos, cos), cos)
+    tan *= x
+    tan += z
+    tan *= cos
     if gap is not None:
-        np.minimum(angle, gap, out=angle)
-    np.maximum(angle, zero, out=angle)
-    angle *= lit
-    return angle, cos
+        np.minimum(tan, gap, out=tan)
+    tan *= lit
+    return tan, cos
 
 
-def _edge_of_shade(x: Array, z: Array, gap: Array, square: Array, zero: Array) -> Array:
-    """Far beyond any travel where no angle is shaded. `square` comes as x², and is used up."""
-    square += z * z
-    short = gap * gap
-    np.subtract(square, short, short)
-    rest = np.maximum(short, zero)
+def _edge_of_shade(x: Array, z: Array, gap: Array, tiny: Array) -> Array:
+    """The lesser root of (x t + z)² = gap² (1 + t²); or far beyond any travel, where no angle is shaded."""
+    edge, rest = gap * gap, z * z
+    edge -= rest
+    short = x * x
+    short -= edge
+    np.maximum(short, tiny, out=rest)
     short -= rest
     short *= HUGE
     np.sqrt(rest, rest)
-    square += x * rest
-    square += z * gap
-    square += TINY
-    rest *= z
-    edge = x * gap
-    edge -= rest
-    edge /= square
+    rest *= gap
+    rest += x * z
+    edge /= np.maximum(rest, tiny, out=rest)
     edge -= short
     return edge
 
