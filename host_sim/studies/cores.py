@@ -26,7 +26,7 @@ def in_order(work: Callable[[range], Array], tasks: Sequence[range], workers: in
     began_s = time.perf_counter()
     yield work(tasks[0])
     workers = min(workers or min(os.cpu_count() or 1, _MOST_WORKERS), len(tasks) - 1)
-    if workers < 2 or (time.perf_counter() - began_s) * (len(tasks) - 1) < _WORTH_IT_S:
+    if workers < 2 or (time.perf_counter() - began_s) * sum(map(len, tasks[1:])) / len(tasks[0]) < _WORTH_IT_S:
         yield from map(work, tasks[1:])
         return
     import multiprocessing

@@ -117,7 +117,9 @@ def swept(
     grid = _Grid(settings, weather, values, corners[0], rough)
     grid.samples = samples
     size = min(_BATCH, -(-total // _TASKS))
-    tasks = [range(start, min(start + size, total)) for start in range(0, total, size)]
+    # The first is short, since the other cores wait for it.
+    edges = [0, *range(1 + size // 4, total, size), total]
+    tasks = [range(*ends) for ends in itertools.pairwise(edges)]
     results = np.empty((1 + ("array" in corners[0]), total))
     for found, task in zip(cores.in_order(grid.yields, tasks, workers), tasks, strict=True):
         results[:, task.start : task.stop] = found
