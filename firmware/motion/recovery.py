@@ -43,6 +43,7 @@ CROSSED = const(64)
 AGREE = const(1)
 CLOSED = const(2)  # One has acted where the estimate is unsure or says otherwise, and has yet to be tested.
 STUCK = const(4)  # One has stayed closed as the panel left it.
+EXPECTED = const(8)  # One has acted just where the estimate puts it, and has yet to be tested.
 
 # The actions.
 HOLD = const(0)
@@ -60,7 +61,9 @@ TABLE = (
     (STOWED, EXACT | BOUNDED, SENSOR_FAULT | BLOCKED | REVERSED, AGREE | STUCK, HOLD),  # the fault can wait
     (ANY, ANY, BLOCKED | REVERSED, ANY, PROBE),  # a short try, when one is due
     (FOLLOW, ANY, SENSOR_FAULT | UNMOVED, ANY, PROBE),  # only a stow is worth going by time
-    (ANY, ANY, ANY, CLOSED, TEST_SWITCH),  # back off the switch, and touch it again
+    (STOW, EXACT | BOUNDED, SOUND, EXPECTED, GO),  # a test could only bear the estimate out
+    (PARKED | STOWED, EXACT | BOUNDED, SOUND, EXPECTED, HOLD),  # so it can wait
+    (ANY, ANY, ANY, CLOSED | EXPECTED, TEST_SWITCH),  # back off the switch, and touch it again
     (STOW_BY_END, ANY, ANY, ANY, SEEK_END),  # an end is the only measurement
     (PARKED | STOWED, ANY, SENSOR_FAULT | UNMOVED, ANY, PROBE),  # the first pulse says where it is
     (STOW, EXACT | BOUNDED | ROUGH, SENSOR_FAULT | UNMOVED, ANY, GO),  # by the time that it runs

@@ -22,10 +22,11 @@ CASES = [
         (r.FOLLOW, r.STOW, r.STOW_BY_END, r.PARKED, r.STOWED),
         (r.EXACT, r.BOUNDED, r.ROUGH, r.UNKNOWN),
         (r.SOUND, r.TIMED, r.SENSOR_FAULT, r.UNMOVED, r.BLOCKED, r.REVERSED, r.CROSSED),
-        (r.AGREE, r.CLOSED, r.STUCK),
+        (r.AGREE, r.CLOSED, r.STUCK, r.EXPECTED),
     )
 ]
 PLACED, HELD = r.EXACT | r.BOUNDED, r.BLOCKED | r.REVERSED | r.CROSSED
+AGREEING = (r.EXACT, r.BOUNDED), (r.SOUND,), (r.EXPECTED,)
 
 
 def first_row(case):
@@ -39,8 +40,12 @@ def test_every_case_has_a_row_and_every_row_a_case():
 
 RULES = {
     "stow first, with a sensor or without": (
-        lambda c: c.ask == r.STOW and c.known & PLACED and not c.drive & HELD and c.switches != r.CLOSED,
+        lambda c: c.ask == r.STOW and c.known & PLACED and not c.drive & HELD and c.switches & (r.AGREE | r.STUCK),
         {r.GO},
+    ),
+    "stow first, before the test of a switch that agrees with a sound sensor": (
+        lambda c: c.ask & (r.STOW | r.PARKED | r.STOWED) and c[1:] in itertools.product(*AGREEING),
+        {r.GO, r.HOLD},
     ),
     "do no harm: no homing from a stow or on the way to one": (
         lambda c: c.ask & (r.STOW | r.PARKED | r.STOWED) and c.known & PLACED,

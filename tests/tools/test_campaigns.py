@@ -123,6 +123,11 @@ def test_a_move_too_short_to_show_a_reversed_sensor_does_not_bear_out_its_leap()
 
 
 @pytest.mark.campaign
+def test_a_stow_does_not_go_back_to_a_switch_that_agreed_with_the_count():
+    assert campaign.run_trial(751701).failures == []
+
+
+@pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
     assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
