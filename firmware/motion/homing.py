@@ -34,6 +34,8 @@ class Homing:
         self._due, self._chatter_until_s = False, 0
         # Today, the day of the last end, and the side on which it last failed to find one.
         self._day = self._homed_day = self._avoided = 0
+        # That side again, until that very end is found. Only a trip that can be done without heeds it for so long.
+        self._missed = 0
         self._restarted = False
         # The stow for which an end has been visited.
         self._visited_for = NEVER
@@ -89,10 +91,11 @@ class Homing:
             wait_s = 86400 if scale.span > scale.counts_in(180) else _AFTER_CHATTER_S
             self._drift, self._chatter_until_s = min(4 * self._drift, scale.span), now_s + wait_s
         self._due = self._restarted = False
+        self._missed *= self._missed != self._side_of(self._estimator.position + error)
         self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 
     def avoid(self, side: int) -> None:
-        self._avoided = side
+        self._avoided = self._missed = side
 
     def leave_stow(self) -> bool:
         """True if that is news."""
@@ -127,7 +130,7 @@ class Homing:
             # Pulses at rest may be a slip, which an end beside the stow would settle. If they are chatter and its
             # switch is dead, that leads out to the hard stop, so the slip must be one that would be worse.
             slipped = estimator.unplaced() > max(self._drift, _ROUGH_DEG * self._scale.per_deg)
-            return slipped and self._is_open(side) and self._is_beside_an_end(stow, _AT_END_DEG)
+            return slipped and side != self._missed and self._usable(side) and self._is_beside_an_end(stow, _AT_END_DEG)
         if self._visited_for == stow or not self._usable(side):
             return False
         if self.knowledge() >= recovery.ROUGH:

@@ -78,6 +78,15 @@ def test_a_shaken_tracker_makes_whole_steps():
     assert abs(sum(lags_deg) / len(lags_deg)) < 0.7
 
 
+def test_pulses_at_a_stow_are_not_checked_against_a_switch_that_was_missed_though_the_other_was_found():
+    day = Day(mount={"kind": "dual_axis"}).until(11)
+    for kind, value in (("limit_dead", "low"), ("chatter", 8)):
+        day.simulation.schedule(event(MIDNIGHT_S + 11 * 3600, kind, value, None, "tilt_drive"))
+    assert min(day.wait(5).angle_deg for _ in range(720)) < -3
+    day.happen("wind", 20).wait(600)
+    assert max(abs(day.wait(5).angle_deg) for _ in range(1440)) < 1 and day.violations == set()
+
+
 @pytest.mark.parametrize(("kind", "value"), [("slip", 0.5), ("chatter", 8)])
 def test_pulses_at_a_stow_beside_an_end_are_checked_against_it(kind, value):
     day = Day(mount={"kind": "dual_axis"}).until(12).happen("wind", 20).wait(600)
