@@ -230,7 +230,8 @@ class Controller:
             if action == states.OFF:
                 axis.servo.cut()
             if not seamless:
-                axis.interrupt(self.target(index) if action == states.SAFETY_STOW else None)
+                for_safety = action == states.SAFETY_STOW
+                axis.interrupt(self.target(index) if for_safety or action == states.PARK else None, for_safety)
 
     def _decide(self, conditions: int) -> int:
         """With every motor still: review, plan, store, and start the next moves."""

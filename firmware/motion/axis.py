@@ -135,12 +135,15 @@ class Axis:
         miss = abs(self.estimator.position - counts)
         return miss <= self.servo.coast or miss <= self.scale.counts_in(within_deg)
 
-    def interrupt(self, safety_stow: "float | None" = None) -> None:
-        """The goal has changed in kind. A new reason for the safety stow that is under way does not begin it again."""
+    def interrupt(self, stow: "float | None" = None, for_safety: bool = False) -> None:
+        """The goal has changed in kind. A new reason for the stow that is under way does not begin it again."""
         self.health.hasten()
-        if self.urgency < FOR_SAFETY or safety_stow != self._goal:
-            self.servo.stop()
+        if not (self.urgency and stow == self._goal):
             self._drop_sequence()
+        elif for_safety and self.urgency >= FOR_SAFETY:
+            return
+        # How much of the motor's heat a move may use is settled as it starts.
+        self.servo.stop()
 
     def clear(self) -> None:
         self.health.clear()

@@ -175,3 +175,15 @@ def test_cuts_do_not_send_a_timed_drive_from_its_stow_to_an_end():
         day.wait(2.3).happen("power_cut", for_s=1).wait(1)
     before_deg = abs(day.angle_deg)
     assert max(abs(day.wait(5).angle_deg) for _ in range(100)) < max(8, before_deg + 1) and abs(day.angle_deg) < 8
+
+
+def test_a_change_of_reason_for_the_same_stow_does_not_begin_its_run_to_an_end_again():
+    def running_until_s(*lines):
+        day = Day(drive=BARE, stow={"wind_deg": 50, "wind_side": "fixed", "flood_deg": 50}).until(13)
+        for line in lines:
+            day.happen("command", line).wait(60)
+        running = [day.wait(1).axis.duty for _ in range(900)]
+        assert day.angle_deg == pytest.approx(50, abs=2)
+        return max(second for second, duty in enumerate(running) if duty) + 60 * len(lines)
+
+    assert running_until_s("stow", "stow flood", "resume flood") == pytest.approx(running_until_s("stow"), abs=10)
