@@ -33,7 +33,8 @@ class Task:
         try:
             return self.work(now_ms)
         except Exception as error:
-            # Nothing that a network does may take the control loop down.
+            # Nothing that a network does may take the control loop down. Dropping comes before any new object, which
+            # could otherwise split the room that TLS must find again.
             self.drop()
             # No error raised here holds a name or a password from the configuration.
             self._controller.links[self._name] = "retrying: " + (str(error).strip() or type(error).__name__)[:70]
