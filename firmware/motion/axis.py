@@ -209,6 +209,8 @@ class Axis:
             before = switches.stuck, switches.touched
             switches.review(self.homing.knowledge() == recovery.EXACT, self.urgency >= FOR_SAFETY)
             news = news or before != (switches.stuck, switches.touched)
+        if not self._sequence and not switches.touched:
+            self.estimator.keep_within_ends()
         crossed = faults.MOTOR_REVERSED * (switches.crossing == CROSSED)
         self.fault = crossed or health.fault or faults.LIMIT_STUCK * switches.suspect()
         self.proven = self.proven and not crossed

@@ -217,6 +217,13 @@ class Estimator:
         self._start_from(self.position + counts)
         self.widen(abs(counts))
 
+    def keep_within_ends(self) -> None:
+        """No panel can be far past an end, so a count that is has missed at least that much."""
+        scale = self._scale
+        gap = max(scale.low_counts, min(self.position, scale.high_counts)) - self.position
+        if abs(gap) > scale.overrun + scale.accuracy and self.known() and not (self.dead_reckoning or scale.absolute):
+            self.move_by(gap)
+
     def _learn_from_crossing(self, way: int) -> None:
         """With no sensor, nothing else measures the speed. Cuts and wind must have blurred it by less than a lesson."""
         reckoned = abs(self._reckoned + self._held_back[0])

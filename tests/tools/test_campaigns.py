@@ -128,6 +128,11 @@ def test_a_stow_does_not_go_back_to_a_switch_that_agreed_with_the_count():
 
 
 @pytest.mark.campaign
+def test_a_count_that_has_run_past_an_end_is_no_place_to_stow_from():
+    assert campaign.run_trial(770638).failures == []
+
+
+@pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
     assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
