@@ -373,6 +373,7 @@ class Controller:
         self.aiming.adjust(value)
         self.planner.restart()
 
+    @on_demand
     def set_albedo(self, albedo: float) -> None:
         """It stands through restarts, until a configuration with another albedo is installed."""
         if albedo != self.aiming.albedo:

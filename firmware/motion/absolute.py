@@ -1,4 +1,4 @@
-"""A potentiometer or an inclinometer, smoothed as much as its own measured noise calls for. Small ints only."""
+"""A potentiometer or an inclinometer, smoothed as much as its own measured noise calls for. A tick uses small ints."""
 
 from firmware.signals import COUNTS_MASK
 from shared_math.const import const
@@ -17,6 +17,14 @@ _SETTLING = const(10)
 _SOON_MS = const(100)
 _SHAKEN_MS = const(500)
 _IDLE_MS = const(60000)
+
+
+def inclinometers_rate(scale: "Scale", own_drive: tuple, start: int, end: int) -> float:
+    """Its counts are not the drive's own travel, so their rate changes along it."""
+    drive, geometry, speed = own_drive
+    low, high = (scale.within_travel(scale.angle(counts)) for counts in sorted((start, end)))
+    travel = abs(drive.travel(geometry, high + 0.01) - drive.travel(geometry, low - 0.01))
+    return speed * (scale.counts(high + 0.01) - scale.counts(low - 0.01)) / travel
 
 
 class Absolute:

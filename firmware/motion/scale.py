@@ -88,13 +88,9 @@ class Scale:
         return self._drive.angle(self._geometry, self._low_travel + (counts - self.low_counts) / self._gain)
 
     def rate_between(self, start: int, end: int) -> int:
-        """An inclinometer's counts are not the drive's own travel, so their rate changes along it."""
         rate = float(self.rate)
         if self._own_drive:
-            drive, geometry, speed = self._own_drive
-            low, high = (clamp(self.angle(counts), self.low, self.high) for counts in sorted((start, end)))
-            travel = abs(drive.travel(geometry, high + 0.01) - drive.travel(geometry, low - 0.01))
-            rate = speed * (self.counts(high + 0.01) - self.counts(low - 0.01)) / travel
+            rate = load("firmware.motion.absolute").inclinometers_rate(self, self._own_drive, start, end)
         return max(1, round(rate * self.down_percent / 100 if end < start else rate))
 
     def within_travel(self, angle: float) -> float:

@@ -1,6 +1,7 @@
 """Whether the time that the controller is given can be believed."""
 
 from firmware import faults
+from firmware.loader import on_demand
 from firmware.signals import NO_READING
 from firmware.timing.calendar import DAY_S
 from shared_math.const import const
@@ -22,6 +23,7 @@ class Clock:
     def trust_next(self) -> None:
         self._anchored = False
 
+    @on_demand
     def set(self, day: int, second: int) -> bool:
         """True if that is news. The last reading may be a minute old, so a clock that near is only trimmed."""
         error_s = max(-2, min(day - self.day, 2)) * DAY_S + second - self.second
