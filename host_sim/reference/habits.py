@@ -8,7 +8,7 @@ from host_sim.config import Settings
 from host_sim.config.mounts import tracking_range_deg, travel_deg
 from host_sim.reference.arrays import Array
 from host_sim.reference.panel import ideal_angles, shaded_fraction
-from host_sim.reference.scene import Scene
+from host_sim.reference.scene import Scene, split_ghi
 
 # A clear day's light, and what a square radian of error costs in the open and a radian at the edge of shade.
 _DAY_J_M2, _CURVE_W_M2, _SLOPE_W_M2 = 2.9e7, 750, 500
@@ -18,16 +18,32 @@ _PACE, _BACKTRACKING_PACE = 7.3e-5, 2.5e-4
 _TIMED_DEG = 2.0
 # A motor's mean current over its limit, with its starts.
 _MOTOR_SHARE = 0.22
+# The sine of 6°, below which a level sensor says little about the beam, and is not heeded.
+_LOW_SUN = 0.1045
 
 
 def sensed_angles(settings: Settings, scene: Scene, ideal: Array) -> Array:
     """With one level sensor it guesses the beam, and with none it follows the sun wherever that is in sight."""
     if settings["tracking"]["strategy"] != "optimal" or not len(ideal):
         return ideal
-    if settings["sensors"]["irradiance"] != "none":
-        return ideal_angles(settings, replace(scene.from_ghi_alone(), albedo=None).in_32_bits())
+    if settings["sensors"]["irradiance"] == "none":
+        return _unguided(settings, scene, ideal)
+    angles, low = ideal_angles(settings, _guessed(scene).in_32_bits()), scene.sun[2] < _LOW_SUN
+    angles[:, low] = _unguided(settings, scene.select(low), ideal[:, low])
+    return angles
+
+
+def _unguided(settings: Settings, scene: Scene, ideal: Array) -> Array:
     plain = ideal_angles(settings | {"tracking": settings["tracking"] | {"strategy": "astronomical"}}, scene)
     return plain if scene.skyline_deg is None else np.where(scene.skyline_deg > 0, plain, ideal)
+
+
+def _guessed(scene: Scene) -> Scene:
+    """Erbs's split, on a clearness with the sun's height taken out (Perez, Ineichen, Seals and Zelenka 1990)."""
+    up = scene.sun[2]
+    transmittance = 1.031 * np.exp(-1.4 / (0.9 + 9.4 * np.maximum(up, 0))) + 0.1
+    dni, dhi = split_ghi(scene.ghi, up, transmittance * scene.dni_extra)
+    return replace(scene, dni=dni, dhi=dhi, albedo=None)
 
 
 def stepped_angles(settings: Settings, scene: Scene, angles: Array) -> list[Array]:

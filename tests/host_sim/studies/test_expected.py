@@ -9,6 +9,9 @@ import pytest
 
 import sunslew as api
 from host_sim.errors import InputError
+from host_sim.simulation.sky import minute_scene
+from host_sim.times import solar_midnight_s
+from host_sim.weather import clear_sky
 from tests.host_sim.studies.test_horizon import made
 from tests.host_sim.weather.test_as_they_come import DATA
 from tests.support import ROOT
@@ -26,6 +29,15 @@ def test_a_windy_fortnight_gives_what_the_closed_loop_does():
     result, real = api.energy_yield(settings, weather), expected.closed_loop_kwh_m2(settings, weather, first, 14)
     # A fortnight has few gales, and one run's gusts differ from the mean of many.
     assert result.poa_kwh_m2 > 1.05 * real and result.expected_poa_kwh_m2 == pytest.approx(real, rel=0.015)
+
+
+@pytest.mark.parametrize("name", ["lone axis", "azimuth-tilt"])
+def test_a_sensor_under_a_low_clear_sun_gives_what_the_closed_loop_does(name):
+    settings, first = expected.tracker(name, ALASKA, "analog", 18), datetime.date(2026, 1, 20)
+    sky = minute_scene(settings, clear_sky(settings), solar_midnight_s(first, ALASKA["longitude"]), 2 * 1440)
+    weather = api.weather_from_arrays(settings, sky.times_s, sky.ghi, sky.dni, sky.dhi)
+    real = expected.closed_loop_kwh_m2(settings, weather, first, 2)
+    assert api.energy_yield(settings, weather).expected_poa_kwh_m2 == pytest.approx(real, rel=0.01)
 
 
 @pytest.mark.parametrize("kind", ["fixed", "single_axis", "dual_axis", "tip_tilt", "vertical_axis", "seasonal_tilt"])
