@@ -163,7 +163,7 @@ class PlantAxis:
             share = 1 if self._kind == "relay" else abs(self.asked) / FULL_DUTY
             way, battery = 1 if self.asked * self._told_sign > 0 else -1, self._battery
             supply = battery.seen_v / battery.rated_v if self.knows_voltage and self._kind != "stepper" else 1
-            turns = moved > 0 and self.duty == self.asked
+            turns = moved > 0 and not slipped and self.duty == self.asked
             true_per_s = turns * max(0.0, self.speed_share(share, way)) * train.gearing.speed_per_s
             sees_a_stall = self.unsensed.senses_load and self.knows_voltage and train.jammed
             self.unsensed.drive(way * share * supply, true_per_s, seconds, sees_a_stall, self.starts)

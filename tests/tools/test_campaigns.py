@@ -112,24 +112,19 @@ def test_more_faults_on_the_trackers_that_owners_have(seed):
     assert campaign.run_trial(seed, turned=False).failures == []
 
 
-@pytest.mark.campaign
-def test_a_cut_while_it_backs_off_an_actuators_own_switch_does_not_shorten_the_way():
-    assert campaign.run_trial(710623).failures == []
+TELLING = {
+    "a cut while it backs off an actuator's own switch does not shorten the way": 710623,
+    "a move too short to show a reversed sensor does not bear out its leap": 720198,
+    "a stow does not go back to a switch that agreed with the count": 751701,
+    "a count that has run past an end is no place to stow from": 770638,
+    "a slip does not show that a motor which was held has turned": 781879,
+}
 
 
 @pytest.mark.campaign
-def test_a_move_too_short_to_show_a_reversed_sensor_does_not_bear_out_its_leap():
-    assert campaign.run_trial(720198).failures == []
-
-
-@pytest.mark.campaign
-def test_a_stow_does_not_go_back_to_a_switch_that_agreed_with_the_count():
-    assert campaign.run_trial(751701).failures == []
-
-
-@pytest.mark.campaign
-def test_a_count_that_has_run_past_an_end_is_no_place_to_stow_from():
-    assert campaign.run_trial(770638).failures == []
+@pytest.mark.parametrize("name", TELLING)
+def test_telling_faults(name):
+    assert campaign.run_trial(TELLING[name]).failures == []
 
 
 @pytest.mark.campaign
