@@ -41,13 +41,10 @@ class Heat:
         return not self.resting
 
     def record(self, moving: bool) -> float:
-        """Seconds. During a move, that is most of the way to the next record, so a cut adds a second or so."""
-        heat_ms = self.heat_ms
-        ran_ms, self._stored_ms = heat_ms - self._stored_ms, heat_ms
+        """Seconds. In a move, that is most of the way to the latest that the next may come, so a cut loses little."""
+        ran_ms, self._stored_ms = self.heat_ms - self._stored_ms, self.heat_ms
         self._run_ms = min(_RUN_MS, self._run_ms + max(0, ran_ms) // 16)
-        if moving:
-            heat_ms += 3 * (min(ran_ms, self._run_ms) if ran_ms > 0 else self._run_ms) // 4
-        return round(heat_ms / 1000, 1)
+        return round((self.heat_ms + moving * 3 * self._run_ms // 4) / 1000, 1)
 
     def needs_storing(self) -> bool:
         return not -_COOLED_MS < self.heat_ms - self._stored_ms < self._run_ms

@@ -4,7 +4,8 @@ import pytest
 
 from firmware import advice, faults
 from firmware.control import states
-from tests.support import CLEAR_SHARE, Day
+from firmware.motion.heat import Heat
+from tests.support import CLEAR_SHARE, Day, tracker
 
 
 def test_each_stow_gives_way_only_to_a_more_important_one():
@@ -262,3 +263,14 @@ def test_a_clock_that_jumped_before_a_cut_does_not_cool_the_motor():
     day.command("move -60")
     day.wait(170).happen("clock_jump", 89_000, 60).wait(10).happen("power_cut", for_s=4).wait(6)
     assert day.target.bench.controller.axes[0].heat.heat_ms / 1000 > day.axis.heat_s - 3 > 100
+
+
+@pytest.mark.parametrize("first_ms", [100, 2000, 6000])
+def test_a_cut_just_before_the_heat_is_stored_loses_little_of_it(first_ms):
+    heat = Heat(tracker()["drive"], 240)
+    heat.run(first_ms)
+    stored_s, ran_ms = heat.record(moving=True), first_ms
+    while not heat.needs_storing():
+        heat.run(100)
+        ran_ms += 100
+    assert 0 <= ran_ms / 1000 - stored_s < 2

@@ -118,6 +118,7 @@ TELLING = {
     "a stow does not go back to a switch that agreed with the count": 751701,
     "a count that has run past an end is no place to stow from": 770638,
     "a slip does not show that a motor which was held has turned": 781879,
+    "a torn write in a burst does not lose the heat since the last record": 790103,
 }
 
 
