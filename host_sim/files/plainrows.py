@@ -27,8 +27,11 @@ class PlainRows:
         sizes = self._ends[:, index] - starts
         widest = max(1, int(sizes.max()))
         cells = np.lib.stride_tricks.sliding_window_view(self._data, widest)[starts]
-        cells[np.arange(widest, dtype=np.uint8) >= sizes.astype(np.uint8)[:, None]] = 0
-        return np.strings.strip(cells.view(f"S{widest}")[:, 0])
+        if sizes.min() < widest:
+            cells *= np.tri(widest + 1, widest, -1, np.uint8).take(sizes, axis=0)
+        text = cells.view(f"S{widest}")[:, 0]
+        # The padding of zeros wraps round, so only white space and control codes are this low.
+        return np.strings.strip(text) if (cells - np.uint8(1)).min() < ord(" ") else text
 
 
 def plain_rows(text: str, delimiter: str, width: int) -> PlainRows | None:

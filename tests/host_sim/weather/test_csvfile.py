@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from host_sim.errors import InputError
 from host_sim.files.csvfile import Table, read_table, write_csv
-from host_sim.files.plainrows import plain_numbers
+from host_sim.files.plainrows import plain_numbers, plain_rows
 
 
 @pytest.mark.parametrize(
@@ -64,3 +64,9 @@ def test_the_quick_way_with_numbers_gives_exactly_what_float_does_or_nothing(cel
     quick = plain_numbers(np.array(cells, "S"))
     assert quick is None or quick.tolist() == [float(cell) for cell in cells]
     assert plain_numbers(np.array(["-0.1", "812", ".5"], "S")).tolist() == [-0.1, 812, 0.5]
+
+
+@given(st.lists(st.text("a1. \t", max_size=9), min_size=1))
+def test_the_quick_way_with_rows_gives_each_cell_without_its_padding(cells):
+    rows = plain_rows("".join(f"0,{cell},7\n" for cell in cells), ",", 3)
+    assert rows.column(1).tolist() == [cell.strip().encode() for cell in cells]
