@@ -61,7 +61,7 @@ def assemble(record: Record, label: str, settings: Settings, options: Options) -
 
 
 def _cos_zenith(settings: Settings, times_s: Array) -> Array:
-    cos_zenith = np.empty(len(times_s))
+    cos_zenith = np.empty(len(times_s), np.float32)
     for rows in in_pieces(len(times_s)):
         cos_zenith[rows] = sun_vectors(settings, times_s[rows])[2]
     return cos_zenith
@@ -197,6 +197,8 @@ def _onto_even_steps(record: Record, step_s: float) -> None:
                 "remove one, or give --timezone by name if the clock changed for summer."
             )
         columns[name] = _step_means(index, values, count)
+    # Or this would be the peak of a long log's memory.
+    del index
     record.clock_s = times_s = np.arange(count, dtype=float)
     times_s *= step_s
     times_s += first_s
