@@ -50,10 +50,11 @@ def sun_vectors(settings: Settings, times_s: ArrayLike) -> Array:
     declination, lead = _slow_angles(settings, times)
     hour_angle = _mean_hour_angle(settings, times) + lead
     latitude = np.radians(settings["site"]["latitude"])
-    meridian, polar = np.cos(declination) * np.cos(hour_angle), np.sin(declination)
-    east = -np.cos(declination) * np.sin(hour_angle)
+    polar = np.sin(declination)
+    equatorial = np.sqrt(1 - polar**2)
+    meridian, east = equatorial * np.cos(hour_angle), -equatorial * np.sin(hour_angle)
     north = polar * np.cos(latitude) - meridian * np.sin(latitude)
-    level = np.hypot(east, north)
+    level = np.sqrt(east**2 + north**2)
     true_deg = np.degrees(np.arctan2(polar * np.sin(latitude) + meridian * np.cos(latitude), level))
     lift_deg = _spa().atmospheric_refraction_correction(
         pressure_hpa(settings), _TEMPERATURE_C, true_deg, _HORIZON_REFRACTION_DEG
@@ -78,7 +79,8 @@ def air_mass(cos_zenith: Array) -> Array:
 
 
 def _mean_hour_angle(settings: Settings, times_s: Array) -> Array:
-    return 2 * np.pi * (mean_solar_s(settings, times_s) % DAY_S / DAY_S - 0.5)
+    local_s = mean_solar_s(settings, times_s)
+    return 2 * np.pi * ((local_s - DAY_S * np.floor(local_s / DAY_S)) / DAY_S - 0.5)
 
 
 def _slow_angles(settings: Settings, times_s: Array) -> tuple[Array, Array]:
@@ -88,7 +90,8 @@ def _slow_angles(settings: Settings, times_s: Array) -> tuple[Array, Array]:
     """
     if not times_s.size:
         return times_s, times_s
-    hours = np.unique(np.floor(times_s / HOUR_S))
+    hours = np.floor(times_s.ravel() / HOUR_S)
+    hours = hours[np.append(True, hours[1:] != hours[:-1])]
     knots_s = np.union1d(hours, hours + 1) * HOUR_S
     site = settings["site"]
     place = (site["latitude"], site["longitude"], site["altitude_m"])

@@ -84,13 +84,15 @@ class Axis:
         free = ~visible | (gap >= 1)
         low = np.clip(np.where(free, -np.pi, np.minimum(near, far)), *limits)
         high = np.clip(np.where(free, np.pi, np.maximum(near, far)), *limits)
-        in_plane = np.hypot((scene.sun * self.x).sum(axis=0), (scene.sun * self.z).sum(axis=0))
-        in_plane, sun_angle, upright, angle = (
-            a.astype(scene.sun.dtype) for a in (in_plane, sun_angle, self.z[2], angle)
-        )
+        sun_x, sun_z = ((scene.sun * way).sum(axis=0) for way in (self.x, self.z))
+        sun_x, sun_z, upright, angle = (a.astype(scene.sun.dtype) for a in (sun_x, sun_z, self.z[2], angle))
 
         def gain(trial: Array) -> Array:
-            return light.on_plane(in_plane * np.cos(trial - sun_angle), upright * np.cos(trial))
+            # Sines are most of a search's time, and that of the half angle serves for two.
+            half = np.sin(trial / 2)
+            square = half * half
+            sine, cosine = 2 * half * np.sqrt(1 - square), 1 - 2 * square
+            return light.on_plane(sun_x * sine + sun_z * cosine, upright * cosine)
 
         return np.degrees(best_angle(gain, low, high, angle))
 
