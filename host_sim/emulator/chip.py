@@ -8,6 +8,7 @@ import queue
 import socket
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,11 @@ class Chip:
 
     def run(self, requests: "queue.Queue[list[Any] | None]") -> None:
         while True:
+            due_ns = time.monotonic_ns() + _SLICE_NS
             self._machine.run_until(self._machine.now_ns + _SLICE_NS)
+            # At rest it would outrun real time, and its watchdog and other waits would end before the laptop's.
+            if (early_ns := due_ns - time.monotonic_ns()) > 0:
+                time.sleep(early_ns / 1e9)
             self._receive()
             if not requests.empty():
                 request = requests.get()

@@ -4,12 +4,13 @@ The emulator is about 35 times slower than the chip, so these take 20 to 30 minu
 """
 
 import contextlib
+import time
 
 import pytest
 
 from firmware.storage.store import decode
 from host_sim.config import default_settings, validate
-from host_sim.emulator.installed import installed_pico
+from host_sim.emulator.installed import installed_pico, pico_with
 from host_sim.emulator.pico import PATIENCE_S, pico_image
 from host_sim.errors import InputError
 from host_sim.flashing.boards import load_board
@@ -117,6 +118,14 @@ def on_the_bench():
         return angles(SLOPING, target, QUERIES), suite.run_suite(default_settings(), target, suite.chosen(None, True))
 
 
+def test_at_rest_its_clock_does_not_outrun_real_time():
+    with pico_with({}) as board:
+        pass_ms(board, 2000)
+        began_s, began_ms = time.monotonic(), board.ask("now_ms")
+        pass_ms(board, 2000)
+        assert board.ask("now_ms") - began_ms <= 1000 * (time.monotonic() - began_s) + 1
+
+
 def test_its_angles_are_cpythons(on_the_bench):
     worst_deg = max(
         abs(there[key] - here[key])
@@ -194,8 +203,6 @@ def test_flashing_again_keeps_calibration_and_position_and_100_kb_are_free_while
         # An order is stored once the motor has come to rest.
         eventually(lambda: (now := controller.status())["state"] == "locked_out" and not now["moving"], 120)
     with raw_repl(pico.url, PATIENCE_S) as repl:
-        # An emulator at rest outruns real time, and so does its watchdog.
-        repl.run("from machine import WDT, Timer\nfeeder = Timer(period=1000, callback=lambda _: WDT(timeout=8000))")
         repl.write("calibration.a", encode(10**6, calibration))
         repl.write("position.a", encode(10**6, {"drive": position}))
         assert decode(repl.run("print(open('calibration.a', 'rb').read())"), "calibration")[1] == calibration
