@@ -79,8 +79,7 @@ def air_mass(cos_zenith: Array) -> Array:
 
 
 def _mean_hour_angle(settings: Settings, times_s: Array) -> Array:
-    local_s = mean_solar_s(settings, times_s)
-    return 2 * np.pi * ((local_s - DAY_S * np.floor(local_s / DAY_S)) / DAY_S - 0.5)
+    return 2 * np.pi * (mean_solar_s(settings, times_s) % DAY_S / DAY_S - 0.5)
 
 
 def _slow_angles(settings: Settings, times_s: Array) -> tuple[Array, Array]:
@@ -91,6 +90,7 @@ def _slow_angles(settings: Settings, times_s: Array) -> tuple[Array, Array]:
     if not times_s.size:
         return times_s, times_s
     hours = np.floor(times_s.ravel() / HOUR_S)
+    # Neighbours mostly share their hour, which leaves little to sort.
     hours = hours[np.append(True, hours[1:] != hours[:-1])]
     knots_s = np.union1d(hours, hours + 1) * HOUR_S
     site = settings["site"]
