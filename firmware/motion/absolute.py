@@ -115,7 +115,8 @@ class Absolute:
     def _smooth(self, sample: int, change: int) -> None:
         noise, tenth = self.noise, self._tenth
         bias, samples = self._bias, self._taken
-        change, miss = change if change > 0 else -change, 16 * sample - self._mean - self._lag
+        lag, ahead = self._lag, 16 * sample - self._mean
+        change, miss = change if change > 0 else -change, ahead - lag
         off, gate = (miss if miss > 0 else -miss) >> 4, 2 * noise + 10 * tenth
         # Noise explains twice its own size in one sample, and a third of it in the bias. An older miss fades.
         leap, slip = off - 2 * noise, ((bias if bias > 0 else -bias) >> 4) - noise // 3
@@ -127,8 +128,9 @@ class Absolute:
             self._bias = bias + ((miss - bias + 4) >> 3)
             most = 1 + noise // tenth
             samples = self._taken = most if most <= samples else samples + (samples < _MOST_SAMPLES)
-            self._mean += (16 * sample - self._mean + samples // 2) // samples
-            self._lag -= (self._lag + samples // 2) // samples
+            half = samples >> 1
+            self._mean += (ahead + half) // samples
+            self._lag = lag - (lag + half) // samples
         elif self._far == _AGREEING:
             self.leapt += sample - self.count
             self._start_from(sample, min(off, 100 * tenth))

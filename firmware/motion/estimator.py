@@ -9,10 +9,12 @@ from math import degrees, radians
 
 from firmware.loader import load, on_demand
 from firmware.motion.counter import Counter
+from firmware.signals import FULL_DUTY
 from shared_math.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from firmware.motion.motor import Motor
     from firmware.motion.scale import Scale
 
 # It takes this many times a sensor's resolution to call it dead or reversed.
@@ -56,21 +58,23 @@ class Estimator:
         # How the ends have moved the accounts of the slowest drive and the fastest, beside the model's.
         self._held_back = _NOT_HELD
 
-    def reckon(self, rate: int, elapsed_ms: int, direction: int, vagueness: int) -> int:
-        """The model has run at so many counts in 16 s, give or take so many thousandths. Returns how far."""
-        run = rate * elapsed_ms
+    def reckon(self, motor: "Motor", rate: int, elapsed_ms: int, vagueness: int) -> int:
+        """Run the model, whose full speed is `rate`, give or take so many thousandths more. Returns how far."""
+        if motor.load:
+            return 0
+        run = rate * motor.pace() // FULL_DUTY * (elapsed_ms if elapsed_ms < 2000 else 2000)
         parts = self._part + run
         counts, self._part = parts // 16000, parts % 16000
-        self._step += direction * counts
+        self._step += motor.direction * counts
         if self._wander < 1 << 29:
-            self._wander += run // 1000 * (_WANDER + vagueness) >> 4
+            self._wander += run // 1000 * (_WANDER + vagueness + 4 * motor.wind_load) >> 4
         return counts
 
     def read(self, raw: int, direction: int) -> int:
         """Returns 1 if the sensor has shown a movement this way, and -1 if it has plainly gone the other."""
         sensor, step, self._step = self.sensor, self._step, 0
         was_valid = sensor.valid and not sensor.settling
-        self._reckoned += step
+        reckoned = self._reckoned = self._reckoned + step
         if direction:
             sensor.read(raw, direction, step)
         else:
@@ -78,14 +82,14 @@ class Estimator:
         news, change, least = 0, sensor.count - self._heard_at, sensor.resolution
         enough = EVIDENCE * least
         # At rest, a sensor that lags is still telling of the last move.
-        backwards = change * (direction or self.dead_reckoning * (1 if self._reckoned > 0 else -1)) < 0
+        backwards = change * (direction or self.dead_reckoning * (1 if reckoned > 0 else -1)) < 0
         least = enough if backwards else least if direction or least > sensor.hold else sensor.hold
         if not sensor.valid:
             self._do_without(was_valid)
         elif not (was_valid and -least < change < least):
             news = -1 if was_valid and backwards else 1
             self._hear(news, direction or not was_valid)
-        elif not -enough < self.anchor + self._reckoned - sensor.lag - self._heard_at < enough:
+        elif not -enough < self.anchor + reckoned - sensor.lag - self._heard_at < enough:
             # By the model, that is what it should have shown by now.
             self.dead_reckoning = True
         if self.dead_reckoning:

@@ -53,7 +53,8 @@ class Motor:
             self.wind_unknown = wind_unknown
             self.supply, self.wind_load = supply, load if load < _MOST_WIND else _MOST_WIND
 
-    def measure(self, elapsed_ms: int, current_ma: int) -> None:
+    def measure(self, elapsed_ms: int, current_ma: int) -> int:
+        """Returns the current above the sensor's zero."""
         power = self.power
         if not power:
             if self.off_ms < _LONGEST_OFF_MS:
@@ -68,6 +69,7 @@ class Motor:
             effort = power * (self.supply or _WEAKEST_SUPPLY) // FULL_DUTY
             held = current_ma * FULL_DUTY >= self.limit_ma * 14 // 10 * effort
             self.load = NO_CURRENT if current_ma < self.open_ma else HELD if held else _TURNING
+        return current_ma
 
     def _learn_zero(self, current_ma: int) -> None:
         # More than this is no offset: the motor is running by itself.
@@ -99,6 +101,8 @@ class Motor:
 
     def creep_duty(self, boost: int) -> int:
         """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""
+        if self.kind == "relay":
+            return FULL_DUTY
         effort, supply = CREEP_DUTY + 4 * self.wind_load, self.supply or FULL_DUTY
         effort = (effort if effort < _MOST_CREEP else _MOST_CREEP) + (0 if self.kind == "stepper" else boost)
         duty = effort * FULL_DUTY // (supply if supply > _WEAKEST_SUPPLY else _WEAKEST_SUPPLY)
@@ -113,7 +117,7 @@ class Motor:
         step = FULL_DUTY * (elapsed_ms if elapsed_ms < RAMP_MS else RAMP_MS) // self.ramp_ms + 1
         self.direction, self.off_ms = direction, 0
         if self.kind == "relay":
-            self.power = wanted and FULL_DUTY
+            self.power = FULL_DUTY
         elif -step <= wanted - power <= step:
             self.power = wanted
         else:

@@ -57,7 +57,10 @@ class Servo:
         self._coast_16ths, self.coast = sixteenths, (sixteenths + 8) >> 4
 
     def start(self, move: Move, rate: int) -> None:
-        """From rest. `rate` is the model's counts in 16 s at full speed."""
+        """From rest. `rate` is the model's counts in 16 s at full speed.
+
+        Each field that a tick writes is made here, since making one can allocate.
+        """
         estimator = self._estimator
         self.move, self._rate, self.phase = move, rate, _START
         self._direction = 1 if move.target > estimator.position else -1
@@ -66,8 +69,9 @@ class Servo:
         self._why, self._settle_ms = why.BROKEN_OFF, max(200, 64000 // rate)
         # The sensor's mean lags, so it proves a movement only since the moment whose estimate it has now passed.
         self._mark, self._marked_ms, self._seen_ms = estimator.sensor.count + estimator.sensor.lag, 0, 0
-        self._ran_ms = self._stuck_ms = self._held_ms = self._over_ms = 0
+        self._ran_ms = self._longest_ms = self._stuck_ms = self._held_ms = self._over_ms = 0
         self._boost = self._reckoned = self._peak_ma = self._charge = 0
+        self._hesitates = False
 
     def stop(self, reason: int = why.BROKEN_OFF) -> None:
         """Ramp down."""
@@ -79,15 +83,16 @@ class Servo:
     def cut(self, reason: int = why.BROKEN_OFF, ran_ms: int = 0) -> None:
         """Switch off at once. `ran_ms` is how long the motor had run since the last tick."""
         if self.phase in (_RUN, _STOP):
-            motor = self._motor
+            motor, estimator = self._motor, self._estimator
             if ran_ms:
-                self._run_model(ran_ms, 0)
+                self._reckoned += estimator.reckon(motor, self._rate, ran_ms, 0)
                 self._heat.run(ran_ms)
             if motor.power and motor.kind != "stepper":
-                self._run_model(_COAST_MS * motor.power // FULL_DUTY, _COAST_VAGUENESS + 50 * motor.wind_load)
+                coast_ms, vagueness = _COAST_MS * motor.power // FULL_DUTY, _COAST_VAGUENESS + 50 * motor.wind_load
+                self._reckoned += estimator.reckon(motor, self._rate, coast_ms, vagueness)
             motor.cut()
             if reason != self._why:
-                self._why, self._at = reason, self._estimator.position
+                self._why, self._at = reason, estimator.position
             self.phase, self._stuck_ms, self._over_ms = _COAST, 0, 0
         elif self.phase == _START:
             self.phase = REST
@@ -97,25 +102,34 @@ class Servo:
         motor = self._motor
         return (self._rate * motor.pace() // FULL_DUTY * (_CRUISE_MS // 4 + motor.coast_ms()) + 8000) // 16000
 
-    def _run_model(self, elapsed_ms: int, vagueness: int) -> None:
-        motor = self._motor
-        if not motor.load:
-            rate, elapsed_ms = self._rate * motor.pace() // FULL_DUTY, elapsed_ms if elapsed_ms < 2000 else 2000
-            self._reckoned += self._estimator.reckon(rate, elapsed_ms, self._direction, vagueness + 4 * motor.wind_load)
-
     def tick(self, elapsed_ms: int, raw: int, limits: int, current_ma: int) -> int:
         """Take the readings, set the motor's power, and return the milliseconds within which to tick again."""
-        estimator = self._estimator
-        self._motor.measure(elapsed_ms, current_ma)
+        motor, estimator = self._motor, self._estimator
+        current_ma = motor.measure(elapsed_ms, current_ma)
         if limits != self._switches.closed:
             self._switches.read(limits)
-        if self._motor.power:
-            return self._run(elapsed_ms, raw)
+        if not motor.power:
+            return self._idle(elapsed_ms, raw)
+        self._heat.run(elapsed_ms)
+        self._ran_ms += elapsed_ms
+        self._charge += current_ma * elapsed_ms >> 10
+        if current_ma > self._peak_ma:
+            self._peak_ma = current_ma
+        # Timed from the first high reading, which may be a single spike.
+        self._over_ms = self._over_ms + min(elapsed_ms, 100) if current_ma + motor.zero_ma > motor.limit_ma else 0
+        self._reckoned += estimator.reckon(motor, self._rate, elapsed_ms, 0)
+        reason = self._guard(elapsed_ms, motor.load, estimator.read(raw, self._direction))
+        if not reason:
+            return self._steer(elapsed_ms)
+        self.cut(reason)
+        return self._settle_ms
+
+    def _idle(self, elapsed_ms: int, raw: int) -> int:
         self._heat.cool(elapsed_ms)
         if self.phase == _COAST:
             return self._coast(elapsed_ms, raw)
-        estimator.read(raw, 0)
-        return self._begin() if self.phase else estimator.sensor.due_ms
+        self._estimator.read(raw, 0)
+        return self._begin() if self.phase else self._estimator.sensor.due_ms
 
     def _begin(self) -> int:
         motor = self._motor
@@ -131,38 +145,26 @@ class Servo:
     def _meets_a_switch(self) -> int:
         return self.move.stops & why.AT_END and self._switches.acting & switch_of(self._direction)  # type: ignore[union-attr]
 
-    def _run(self, elapsed_ms: int, raw: int) -> int:
-        motor = self._motor
-        current_ma = motor.current_ma
-        self._heat.run(elapsed_ms)
-        self._ran_ms += elapsed_ms
-        self._charge += current_ma * elapsed_ms >> 10
-        if current_ma > self._peak_ma:
-            self._peak_ma = current_ma
-        # Timed from the first high reading, which may be a single spike.
-        self._over_ms = self._over_ms + min(elapsed_ms, 100) if current_ma + motor.zero_ma > motor.limit_ma else 0
-        self._run_model(elapsed_ms, 0)
-        reason = self._guard(elapsed_ms, motor.load, self._estimator.read(raw, self._direction))
-        if not reason:
-            return self._steer(elapsed_ms)
-        self.cut(reason)
-        return self._settle_ms
-
     def _guard(self, elapsed_ms: int, load: int, news: int) -> int:
         """The reason to switch off at once, if there is one."""
-        stops = self.move.stops  # type: ignore[union-attr]
+        stops, stuck_ms = self.move.stops, self._stuck_ms  # type: ignore[union-attr]
         if news <= 0 and (load or stops & why.NO_MOVEMENT):
-            self._stuck_ms += elapsed_ms
-        elif self._stuck_ms:
+            stuck_ms = self._stuck_ms = stuck_ms + elapsed_ms
+        elif stuck_ms:
             # A load that has needed more than a creep will need it again.
-            self._boost += _BOOST if _LEAST_PATIENCE_MS <= 2 * self._stuck_ms >= self._evidence_ms() else 0
-            self._stuck_ms = 0
+            self._boost += _BOOST * self._hesitates
+            stuck_ms = self._stuck_ms = 0
+        patience_ms = _LEAST_PATIENCE_MS
+        if stuck_ms >= _LEAST_PATIENCE_MS // 2:
+            # Long enough for a motor at a third of its speed to give evidence of moving.
+            needed_ms = 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10
+            patience_ms = BURST_MS if needed_ms > BURST_MS else needed_ms if needed_ms > patience_ms else patience_ms
+        self._hesitates = 2 * stuck_ms >= patience_ms
         # Noise can pass for a movement, so a current that says "held" is not overruled for long.
-        self._held_ms = self._held_ms + elapsed_ms if load == HELD else 0
-        if stops & why.HEARD and news > 0:
-            self.stop(why.HEARD)
-        elif self._held_ms > BURST_MS or (stops & why.UNSEEN and self._is_unseen()):
-            self.stop(why.UNSEEN)
+        held_ms = self._held_ms = self._held_ms + elapsed_ms if load == HELD else 0
+        heard = news > 0 and stops & why.HEARD
+        if heard or held_ms > BURST_MS or (stops & why.UNSEEN and self._is_unseen()):
+            self.stop(heard or why.UNSEEN)
         if self._switches.acting:
             if self._meets_a_switch():
                 return why.AT_END
@@ -172,7 +174,7 @@ class Servo:
             return why.STALLED if load == HELD else why.OVERLOADED
         if news < 0 and stops & why.BACKWARDS:
             return why.BACKWARDS
-        if not _LEAST_PATIENCE_MS <= self._stuck_ms >= self._evidence_ms():
+        if stuck_ms < patience_ms:
             return 0
         if load == NO_CURRENT and self._drive["limits"] == "builtin":
             return why.AT_END
@@ -184,16 +186,6 @@ class Servo:
             self._mark, self._marked_ms, self._seen_ms = sensor.count + sensor.lag, self._ran_ms, self._marked_ms
         return self._ran_ms - self._seen_ms >= BURST_MS
 
-    def _evidence_ms(self) -> int:
-        """Long enough for a motor at a third of its speed to give evidence of moving."""
-        evidence_ms = 2 * EVIDENCE * 1600 * self._estimator.sensor.resolution // self._rate * 10
-        return evidence_ms if evidence_ms < BURST_MS else BURST_MS
-
-    def _creep_duty(self) -> int:
-        """More for a load that resists, but never towards a closed switch, where that may be the hard stop."""
-        boost = FULL_DUTY if _LEAST_PATIENCE_MS <= 2 * self._stuck_ms >= self._evidence_ms() else self._boost
-        return self._motor.creep_duty(0 if boost and self._switches.closed & switch_of(self._direction) else boost)
-
     def _steer(self, elapsed_ms: int) -> int:
         move: Move = self.move  # type: ignore[assignment]
         estimator, motor, rate = self._estimator, self._motor, self._rate
@@ -202,23 +194,22 @@ class Servo:
         ahead = (ahead if ahead < allowed else allowed) - self.coast
         if ahead <= 0 or left_ms <= 0:
             self.stop(why.BROKEN_OFF if ahead > 0 else why.ARRIVED)
+        if self.phase == _STOP:
+            if motor.kind != "relay" and not motor.drive(direction, 0, elapsed_ms):
+                return RAMP_MS
+            self.cut(self._why)
+            return self._settle_ms
         # A crawl cannot be timed, so it slows for its target only by a sensor.
         fast = ahead if estimator.dead_reckoning else ahead - rate * (motor.ramp_ms + RAMP_MS) // 25000
         allowed = (move.slow_from - position) * direction
         fast = fast if fast < allowed else allowed
-        if self.phase == _STOP:
-            wanted = 0
-        elif fast > 0:
+        if fast > 0:
             wanted, ahead = FULL_DUTY, fast
         else:
-            wanted = FULL_DUTY if motor.kind == "relay" else self._creep_duty()
-        # A relay has no ramp, and a motor that has not started needs none.
-        ramps = wanted or (motor.power and motor.kind != "relay")
-        steady = ramps and motor.drive(direction, wanted, elapsed_ms)
-        if not (ramps and motor.power):
-            self.cut(self._why)
-            return self._settle_ms
-        if not steady or self._over_ms:
+            # More for a load that resists, but never towards a closed switch, where that may be the hard stop.
+            boost = FULL_DUTY if self._hesitates else self._boost
+            wanted = motor.creep_duty(0 if boost and self._switches.closed & switch_of(direction) else boost)
+        if not motor.drive(direction, wanted, elapsed_ms) or self._over_ms:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
         due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from firmware.motion.estimator import Estimator
+from firmware.motion.motor import Motor
 from firmware.motion.scale import Scale
 from host_sim.plant.built import as_built
 from host_sim.plant.scenario import event
@@ -161,13 +162,15 @@ def test_restarts_do_not_wear_the_measured_speed_away():
 @pytest.mark.parametrize("speed", [0.93, 1.07])
 def test_a_reckoning_that_the_ends_have_held_back_stays_within_its_bounds(speed):
     settings, chance = tracker(drive=ACTUATOR | {"limits": "builtin", "feedback": "none"}), random.Random(0)
-    scale = Scale(settings["drive"], -60, 60, {})
+    scale, motor = Scale(settings["drive"], -60, 60, {}), Motor(settings["drive"] | {"motor": "stepper"})
+    motor.power = 1000
     for _ in range(50):
         estimator, true = Estimator(scale, False), 0.0
         estimator.place(0)
         for _ in range(8):
             way, counts = chance.choice((-1, 1)), chance.randrange(scale.span * 12 // 10)
-            estimator.reckon(16000, counts, way, 0), estimator.read(-1, way), estimator.settle(0)
+            motor.direction = way
+            estimator.reckon(motor, 16 * counts, 1000, 0), estimator.read(-1, way), estimator.settle(0)
             true = min(max(true + way * counts * speed, 0), scale.span)
             low, high = estimator.bounds()
             assert low <= true <= high

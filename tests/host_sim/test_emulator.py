@@ -144,6 +144,14 @@ def test_a_short_bench_run_passes(on_the_bench):
     assert run.measured()["bytes_a_tick"] == 0
 
 
+@pytest.mark.parametrize("feedback", ["pulse", "potentiometer", "mpu6050"])
+def test_a_servo_tick_takes_under_a_millisecond(feedback):
+    with open_target("pico-emulator") as target:
+        run = suite.run_suite(tracker(drive={"kind": "linear", "feedback": feedback}), target, ["wind_stow"])
+    print(feedback, run.measured())
+    assert run.count("passed") == 1 and run.measured()["longest_tick_us"] < 1000
+
+
 def test_after_flash_it_starts_by_itself_and_drives_its_motor(pico):
     # The configuration, the laptop's description of it, and its list of pins, which now has no clock's.
     assert pico.flashed["files_copied"] == 3 and pico.flashed["status"]["time"] is not None
