@@ -261,7 +261,8 @@ class Estimator:
         """About `here`, which is its angle."""
         scale, (low, high) = self._scale, self.bounds()
         if not scale.absolute or self.dead_reckoning:
-            low, high = max(low, scale.low_counts - scale.overrun), min(high, scale.high_counts + scale.overrun)
+            lowest, highest = scale.low_counts - scale.overrun, scale.high_counts + scale.overrun
+            low, high = max(lowest, min(low, highest)), max(lowest, min(high, highest))
         return degrees(max(here - scale.angle(low), scale.angle(high) - here))
 
     def record(self, ahead: int, spare: int) -> dict:

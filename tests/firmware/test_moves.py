@@ -1,5 +1,6 @@
 """What every move does, whatever it is for."""
 
+import math
 import random
 
 import pytest
@@ -225,3 +226,11 @@ def test_a_speed_is_not_learnt_while_still_cups_may_be_hiding_a_gale():
     for angle_deg in (-60, 60, -60):
         day.command(f"move {angle_deg}"), day.wait(500)
     assert day.target.bench.controller.axes[0].estimator.speed == pytest.approx(1000, abs=15)
+
+
+def test_a_count_far_past_an_end_is_not_said_to_be_sure():
+    scale = Scale(tracker(drive=ACTUATOR | {"limits": "builtin"})["drive"], -60, 60, {})
+    estimator = Estimator(scale, False)
+    estimator.place(scale.counts(math.radians(80)))
+    # The hard stop is at 64°.
+    assert estimator.uncertainty_deg(estimator.angle()) > 80 - 64
