@@ -228,6 +228,15 @@ def test_a_speed_is_not_learnt_while_still_cups_may_be_hiding_a_gale():
     assert day.target.bench.controller.axes[0].estimator.speed == pytest.approx(1000, abs=15)
 
 
+@pytest.mark.parametrize("stow_after_s", [6, 6.5, 7])
+def test_a_switch_that_a_welded_relay_closed_behind_it_does_not_bar_the_stow(stow_after_s):
+    """It looks like a crossed motor, whose test leads into the hard stop."""
+    day = Day(drive={"motor": "relay"}).until(7)
+    day.command("move -58"), day.wait(200).happen("relay_welded", None, 600).command("move -60")
+    day.wait(stow_after_s).command("stow flood")
+    assert day.wait(590).angle_deg < -63.5 and day.wait(1800).angle_deg == pytest.approx(0, abs=3)
+
+
 def test_a_count_far_past_an_end_is_not_said_to_be_sure():
     scale = Scale(tracker(drive=ACTUATOR | {"limits": "builtin"})["drive"], -60, 60, {})
     estimator = Estimator(scale, False)
