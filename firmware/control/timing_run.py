@@ -3,6 +3,7 @@
 from firmware import faults
 from firmware.control.calibration import Calibration
 from firmware.motion import move as why
+from firmware.motion import sequences
 from firmware.motion.scale import FRICTION
 
 TYPE_CHECKING = False
@@ -31,18 +32,24 @@ class TimingRun(Calibration):
 
     def _seek(self, side: int) -> "Sequence":
         axis, run = self._axis, 0
-        while not self._halted:
+        axis.switches.leave_untested()
+        while not (self._halted or axis.switches.touched == side):
             left = _STROKES * axis.scale.span - run
             if left <= 0:
                 axis.fail(faults.LIMIT_MISSED)
                 return None
             outcome = yield axis.move(axis.estimator.position + side * (left + axis.scale.counts_in(1)))
             run += outcome.reckoned
-            self._halted = self._halted or outcome.why == why.AT_END
+        stroke = run * 1000 // axis.estimator.speed
+        if self._halted:
+            axis.found(side, axis.estimator.position)
+        elif not (yield from sequences.test_switch(axis)):
+            # A blown fuse stops the current too.
+            axis.fail(axis.health.fault or faults.STALL)
+            return None
         if self._from_side == -side:
-            self._strokes[side] = run * 1000 // axis.estimator.speed
+            self._strokes[side] = stroke
         self._at_side = side
-        axis.found(side, axis.estimator.position)
         return None
 
     def halt(self) -> None:

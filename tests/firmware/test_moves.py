@@ -243,3 +243,11 @@ def test_a_count_far_past_an_end_is_not_said_to_be_sure():
     estimator.place(scale.counts(math.radians(80)))
     # The hard stop is at 64°.
     assert estimator.uncertainty_deg(estimator.angle()) > 80 - 64
+
+
+def test_a_timing_run_does_not_take_a_motor_that_draws_nothing_for_an_end():
+    day = Day(drive={"kind": "linear", "limits": "builtin", "feedback": "none", "motor": "relay"}).until(12)
+    # Welded against its own switch at the high end, it draws nothing either way.
+    day.happen("relay_welded").command("move 55"), day.wait(300)
+    day.command("calibrate start"), day.wait(5).command("calibrate seek low")
+    assert day.wait(60).angle_deg > 60 and day.command("calibrate mark low -62") == "error: seek that end first"
