@@ -15,7 +15,7 @@ class MotorWatch:
         # The longest that finding a lost position can take, with every rest that the motor needs.
         self.search_s = self.lasting_s(rules.CROSSINGS_TO_SEARCH * crossing_s, axis.run_limit_s / 2)
         # Its heat as a board must take it to be, since one without power cannot tell how long the motor has cooled.
-        self.heat_s = 0.0
+        self.heat_s = self._true_heat_s = 0.0
         self._stalls, self._unforgiven = 0, 0.0
         self._ends = 0
         self._shaken_s = self._settling_s = self._free_s = 0.0
@@ -45,7 +45,8 @@ class MotorWatch:
         """`locked`: a lock or a stop has stood for some moments. `may_stow`: a safety stow is or was just possible."""
         axis = self.axis
         if self.heat_s or axis.heat_s:
-            self.heat_s = max(axis.heat_s, self.heat_s - elapsed_s * axis.cooling * axis.board_awake)
+            change_s = axis.heat_s - self._true_heat_s if axis.heat_s else -elapsed_s * axis.cooling
+            self.heat_s, self._true_heat_s = max(axis.heat_s, self.heat_s + change_s * axis.board_awake), axis.heat_s
         if axis.asked and locked:
             self._verdict.violate("lock", "A motor ran under a lock or an emergency stop.")
         if axis.asked and not may_stow and axis.heat_s > axis.run_limit_s - self._in_hand_s:

@@ -131,3 +131,12 @@ def test_a_park_may_wait_while_the_motor_is_too_hot_for_anything_but_a_safety_st
     day.command("resume"), day.command("stow cleaning")
     # Above 165 s, to run at all would be a violation of `duty`.
     assert day.axis.heat_s > 280 and day.wait(4000).angle_deg == pytest.approx(30, abs=0.5) and not day.violations
+
+
+def test_a_park_may_wait_for_heat_that_a_board_without_power_could_not_see_go():
+    """After a cut of a second the motor would be as hot as the board takes it to be, and no clock can be trusted."""
+    day = Day(drive={"run_limit_s": 600, "duty_percent": 10, "speed_deg_s": 0.25}).until(12)
+    day.command("stow hail"), day.wait(250).happen("power_cut", None, 3000).wait(3001)
+    day.command("resume"), day.command("stow flood"), day.wait(250)
+    day.command("resume"), day.command("stow cleaning")
+    assert day.axis.heat_s < 270 and day.wait(4000).angle_deg == pytest.approx(30, abs=0.5) and not day.violations
