@@ -21,7 +21,7 @@ from firmware.control.orders import Orders
 from firmware.control.planner import Planner
 from firmware.loader import load, on_demand
 from firmware.motion import health, recovery
-from firmware.motion.axis import Axis
+from firmware.motion.axis import FIRST_GUST_S, Axis
 from firmware.motion.move import DROPPED
 from firmware.signals import (
     BATTERY_MV,
@@ -328,6 +328,7 @@ class Controller:
 
     def _idle_ms(self) -> int:
         due_s = min(self.hazards.due_s(self.now_s), NEVER if self.clock.fault else self.planner.due_s)
+        due_s = due_s if self.now_s >= FIRST_GUST_S else 0
         for axis in self.axes:
             if axis.health.fault or axis.heat.resting:
                 due_s = min(due_s, axis.due_s(self.now_s))

@@ -184,7 +184,7 @@ def test_on_the_bench_the_real_motor_stays_off_and_silence_ends_it(monkeypatch):
     for offset in range(0, len(text), 150):
         board.ask("settings", offset, text[offset : offset + 150])
     board.ask("begin", False), board.ask("boot")
-    duties = [board.ask("step", [600 * n, 9668, 100, 200, 0, 24000, 0, 0, 0, 900], False)[1] for n in range(3)]
+    duties = [board.ask("step", [600 * n, 9668, 100, 200, 0, 24000, 0, 0, 0, 900], False)[1] for n in range(8)]
     assert duties[-1][0] < 0
     assert not any(outputs[2] for outputs in board.chip.history) and board.files.contents == stored
     board.run(61000)

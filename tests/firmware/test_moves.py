@@ -251,3 +251,10 @@ def test_a_timing_run_does_not_take_a_motor_that_draws_nothing_for_an_end():
     day.happen("relay_welded").command("move 55"), day.wait(300)
     day.command("calibrate start"), day.wait(5).command("calibrate seek low")
     assert day.wait(60).angle_deg > 60 and day.command("calibrate mark low -62") == "error: seek that end first"
+
+
+def test_after_a_start_it_hears_the_wind_before_it_tracks():
+    day = Day().until(12).happen("power_cut", None, 7200).wait(7199).happen("wind", 25)
+    assert abs(day.angle_deg) < 3 and day.wait(1).state != "power_off"
+    starts = day.axis.starts
+    assert day.wait(5).state == "wind_stow" and day.axis.starts == starts + 1

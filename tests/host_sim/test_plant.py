@@ -70,7 +70,7 @@ def test_a_driver_that_turns_both_sides_on_is_caught(monkeypatch):
         "firmware.drivers.dual_pwm.Motor.set",
         lambda self, duty: [side.set(abs(duty)) for side in (self._forward, self._backward)],
     )
-    Simulation(settings, target, plant, lambda _: (0, 2)).run_until(2000)
+    Simulation(settings, target, plant, lambda _: (0, 2)).run_until(5000)
     assert [found.kind for found in plant.violations] == ["bridge"]
 
 
