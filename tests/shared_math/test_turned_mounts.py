@@ -87,3 +87,18 @@ def test_the_board_and_the_reference_find_the_best_pose(solve, name, tracking):
         assert np.cos(np.radians(got["aoi_deg"])) == pytest.approx(facing, abs=1e-4)
         poa_w_m2 = reference.plane_of_array(settings, scene, ideal_deg)
         assert poa_w_m2 == pytest.approx(light(scene, normals(settings, ideal_deg[0], ideal_deg[-1])), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["platform", "kit", "kit, rotation outermost"])
+def test_two_axes_that_cannot_face_the_sun_come_as_near_to_it_as_they_can(solve, name):
+    site, tracking = {"latitude": 45, "longitude": 0}, RANGE | {"strategy": "astronomical"}
+    settings = validate({"site": site, "mount": MOUNTS[name] | {"heading_deg": 200}, "tracking": tracking})
+    scene = reference.scene_at(settings, clear_sky(settings), MIDNIGHT_S + 3600 * np.arange(5.5, 19))
+    tilts_deg = np.linspace(settings["mount"]["tilt_min_deg"], settings["mount"]["tilt_max_deg"], 151)
+    grid = (each.ravel() for each in np.meshgrid(np.linspace(RANGE["min_deg"], RANGE["max_deg"], 121), tilts_deg))
+    nearest = (normals(settings, *grid).T @ scene.sun).max(axis=0)
+
+    zenith, azimuth = bearings(scene.sun)
+    got = solve(settings, zenith=zenith, azimuth=azimuth % 360)
+    for angles_deg in (np.array([got["angle_deg"], got["tilt_deg"]]), reference.ideal_angles(settings, scene)):
+        assert (normals(settings, *angles_deg) * scene.sun).sum(axis=0) == pytest.approx(nearest, abs=1e-4)

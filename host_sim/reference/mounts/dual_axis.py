@@ -35,10 +35,10 @@ def aim(settings: Settings, scene: Scene, light: Merit | None) -> Array:
     low_deg, high_deg = settings["mount"]["tilt_min_deg"], settings["mount"]["tilt_max_deg"]
     # Only the sun's own light depends on the azimuth, so both strategies face it.
     azimuth_deg = _azimuth_deg(settings, scene.sun)
-    tilt_deg = np.clip(np.degrees(np.arccos(np.minimum(scene.sun[2], 1))), low_deg, high_deg)
+    ahead = (platform_normal(settings, azimuth_deg, np.array(90.0)) * scene.sun).sum(axis=0).astype(scene.sun.dtype)
+    # Where the travel keeps it from the sun's azimuth, a flatter tilt is nearer to the sun.
+    tilt_deg = np.clip(np.degrees(np.arctan2(ahead, scene.sun[2])), low_deg, high_deg)
     if light is not None:
-        ahead = (platform_normal(settings, azimuth_deg, np.array(90.0)) * scene.sun).sum(axis=0)
-        ahead = ahead.astype(scene.sun.dtype)
 
         def gain(trial_deg: Array) -> Array:
             cos_tilt = np.cos(np.radians(trial_deg))
