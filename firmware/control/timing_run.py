@@ -2,7 +2,6 @@
 
 from firmware import faults
 from firmware.control.calibration import Calibration
-from firmware.motion import move as why
 from firmware.motion import sequences
 from firmware.motion.scale import FRICTION
 
