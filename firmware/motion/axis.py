@@ -211,7 +211,7 @@ class Axis:
             self._review_return()
         if switches.closed or switches.crossing or switches.touched:
             before = switches.stuck, switches.touched
-            switches.review(self.homing.knowledge() == recovery.EXACT, self.urgency >= FOR_SAFETY)
+            switches.review(self.homing.knowledge() == recovery.EXACT, self.urgency)
             news = news or before != (switches.stuck, switches.touched)
         if not self._sequence and not switches.touched:
             self.estimator.keep_within_ends()

@@ -4,6 +4,7 @@ from math import degrees, radians
 
 from firmware.loader import on_demand
 from firmware.motion import recovery
+from firmware.motion.health import FOR_SAFETY
 from firmware.signals import HIGH_LIMIT, LOW_LIMIT
 from shared_math.const import const
 
@@ -89,15 +90,18 @@ class Switches:
         self.crossing = CLOSED_BEHIND if self.crossing == CROSSED else self.crossing
         self.distrust(0)
 
-    def review(self, exact: bool, stowing: bool) -> None:
+    def review(self, exact: bool, urgency: int) -> None:
         """At rest. A switch that is closed where the estimate is unsure, or says otherwise, must be tested."""
         estimator = self._estimator
         if not self.closed:
             self.crossing *= self.crossing == OPENED_AGAIN
+        if exact and not (urgency or estimator.dead_reckoning):
+            # One that is rightly closed would never open, since it does not track while one is stuck.
+            self.distrust(self.stuck & self._far_off())
         if self._scale.absolute and not estimator.dead_reckoning:
             # A sensor that knows its angle knows better than a switch, but one that bars a stow is worth a test.
             self.distrust(self.closed and self.stuck | self._far_off())
-            self.touched, self.crossing = self.touched * bool(stowing and self.acting), 0
+            self.touched, self.crossing = self.touched * bool(urgency >= FOR_SAFETY and self.acting), 0
             return
         if (self.touched_at - estimator.position) * self.touched > self._scale.counts_in(3 * _BESIDE_DEG):
             # A touch is worth a test only from beside it.

@@ -258,3 +258,11 @@ def test_after_a_start_it_hears_the_wind_before_it_tracks():
     assert abs(day.angle_deg) < 3 and day.wait(1).state != "power_off"
     starts = day.axis.starts
     assert day.wait(5).state == "wind_stow" and day.axis.starts == starts + 1
+
+
+@pytest.mark.parametrize("feedback", ["potentiometer", "quadrature"])
+def test_a_switch_that_was_stuck_is_believed_again_where_the_panel_now_stands_on_it(feedback):
+    day = Day(drive={"feedback": feedback}).until(12).happen("limit_stuck", "high", 3000).wait(600)
+    assert day.faults == ["limit_stuck"]
+    day.command("lock"), day.happen("slip", 5, 60 * (63 - day.angle_deg) / 5).wait(3000).command("unlock")
+    assert day.angle_deg > 62 and day.wait(3600).state == "tracking" and day.light_share > 0.99
