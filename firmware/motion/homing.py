@@ -70,8 +70,10 @@ class Homing:
             self.check()
 
     def _is_vague(self) -> bool:
-        low, high = self._estimator.bounds()
-        return 3 * (high - low) > 2 * self._scale.span
+        """Or about to be: an error that is carried from the other end grows fastest in the last quarter."""
+        estimator, scale = self._estimator, self._scale
+        (low, high), carried = estimator.bounds(), (estimator.position - estimator.anchor) * scale.home_side
+        return 3 * (high - low) > 2 * scale.span or 4 * carried > 3 * scale.span
 
     def has_drifted(self, now_s: int) -> bool:
         """Summed over moves, since tracking would otherwise make up for a slow slip and hide it."""

@@ -266,3 +266,16 @@ def test_a_switch_that_was_stuck_is_believed_again_where_the_panel_now_stands_on
     assert day.faults == ["limit_stuck"]
     day.command("lock"), day.happen("slip", 5, 60 * (63 - day.angle_deg) / 5).wait(3000).command("unlock")
     assert day.angle_deg > 62 and day.wait(3600).state == "tracking" and day.light_share > 0.99
+
+
+@pytest.mark.parametrize("current_sensor", [False, True])
+@pytest.mark.parametrize("speed", [0.94, 1.06])
+def test_a_reckoning_from_a_stow_at_the_other_end_is_checked_before_it_is_8_degrees_out(speed, current_sensor):
+    drive = ACTUATOR | {"feedback": "none", "limits": "builtin", "current_sensor": current_sensor}
+    settings = tracker(drive=drive)
+    built = as_built(settings, {"drive": {"speed_mm_s": speed * settings["drive"]["speed_mm_s"]}})
+    day = Day(built, drive=drive).until(7)
+    day.command("stow hail"), day.wait(900).command("resume")
+    assert day.angle_deg < -61
+    errors_deg = [day.until(hour / 4).status["angle_deg"] - day.angle_deg for hour in range(32, 76)]
+    assert max(map(abs, errors_deg)) < 8 and not day.violations
