@@ -72,7 +72,9 @@ class Scale:
         self.overrun = self.counts_in(0.5 if drive["limits"] == "builtin" else 5)
         # How far out a sound sensor may be, from play and from a careful owner's measurements.
         offset_deg = _OFFSET_DEG if self._own_drive and not self.calibrated else 0
-        self.accuracy = self.counts_in(0.5 + offset_deg) + self.span // 250
+        # An actuator's own switch shows only once it has coasted to a stop, and then to the nearest count.
+        coast = (1 + self.rate // 100) * (drive["limits"] == "builtin")
+        self.accuracy = self.counts_in(0.5 + offset_deg) + self.span // 250 + coast
 
     def _use(self, kind: str, drive: dict) -> None:
         self._drive = load("shared_math.drives." + kind)

@@ -119,6 +119,7 @@ TELLING = {
     "a count that has run past an end is no place to stow from": 770638,
     "a slip does not show that a motor which was held has turned": 781879,
     "a torn write in a burst does not lose the heat since the last record": 790103,
+    "the uncertainty allows for an actuator's coast past its own switch": 831392,
 }
 
 
