@@ -268,7 +268,7 @@ class Controller:
             self.planner.plan_a_minute(day, self.clock.second, self.now_s)
         self._age_press()
         for axis in self.axes:
-            axis.homing.note_time(day, self.planner.state == states.NIGHT, not conditions)
+            axis.homing.note_time(self.planner.today, self.planner.state == states.NIGHT, not conditions)
 
     def _age_press(self) -> None:
         if self.orders.by_button and self.buttons.held_deg is None:

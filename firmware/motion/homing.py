@@ -32,7 +32,7 @@ class Homing:
         # How much the sensor may move at rest before that is a drift, and what it had when it last was.
         self._drift, self._drifted = scale.counts_in(_DRIFT_DEG), 0
         self._due, self._chatter_until_s = False, 0
-        # Today, the day of the last end, and the side on which it last failed to find one.
+        # Today, the solar day of the last end, and the side on which it last failed to find one.
         self._day = self._homed_day = self._avoided = 0
         # That side again, until that very end is found. Only a trip that can be done without heeds it for so long.
         self._missed = 0

@@ -279,3 +279,13 @@ def test_a_reckoning_from_a_stow_at_the_other_end_is_checked_before_it_is_8_degr
     assert day.angle_deg < -61
     errors_deg = [day.until(hour / 4).status["angle_deg"] - day.angle_deg for hour in range(32, 76)]
     assert max(map(abs, errors_deg)) < 8 and not day.violations
+
+
+@pytest.mark.parametrize("longitude", [-100, 0, 120])
+def test_a_check_that_waits_for_the_night_comes_in_that_night_at_any_longitude(longitude):
+    midnight = 24 - longitude / 15
+    day = Day(site={"latitude": 20, "longitude": longitude}, mount={"kind": "vertical_axis"}).until(midnight - 15.5)
+    day.happen("chatter", 20, 6 * 3600)
+    turn = day.axis.unsensed
+    ends = [turn.ends, *(day.until(midnight + hour) and turn.ends for hour in (-7, 5, 13))]
+    assert ends[0] < ends[1] < ends[2] == ends[3]
