@@ -23,16 +23,18 @@ def _near_the_stow(settings: Settings, target: Target) -> Rig:
     return Rig(settings, target, angle_deg=wind_deg + (3 if wind_deg + 3 < high_deg else -3))
 
 
-def _gale(rig: Rig, for_s: float | None = None) -> None:
+def _gale(rig: Rig) -> None:
     needs(rig.settings["sensors"]["wind"] != "none", "a wind sensor")
-    rig.happen("wind", rig.settings["stow"]["wind_m_s"] + 4, for_s)
+    rig.happen("wind", rig.settings["stow"]["wind_m_s"] + 4)
 
 
 def wind_stow(settings: Settings, target: Target) -> str:
     rig = _near_the_stow(settings, target)
-    _gale(rig, 30)
+    _gale(rig)
     rig.until_state("wind_stow", _GUST_S)
     took_s = rig.until_at(_stows_deg(settings))
+    # The hold runs from here, however long the way was.
+    rig.happen("wind", settings["stow"]["wind_release_m_s"] / 2)
     rig.happen("command", "resume")
     rig.happen("command", f"move {rig.plant.axes[0].travel_deg[0]:g}")
     rig.run(min(settings["stow"]["wind_hold_s"], 3000) - 1)
