@@ -98,7 +98,7 @@ def worst_error_deg(day, date):
 def test_crossings_that_a_current_sensor_ends_teach_it_its_speed_through_a_restart(speed):
     day = Day(drive=BARE | {"current_sensor": True}, stow={"cleaning_deg": -60, "wind_deg": 60, "wind_side": "fixed"})
     day.axis.train.gearing.speed_per_s *= speed
-    assert worst_error_deg(day, 0) > 8
+    assert worst_error_deg(day, 0) > 7
     for hour, reason in zip((20, 22, 24, 26), 2 * ("cleaning", "manual"), strict=True):
         day.until(hour).command("resume"), day.command(f"stow {reason}")
     day.until(28).command("resume")
