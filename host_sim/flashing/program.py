@@ -14,6 +14,7 @@ import shared_math
 from host_sim.errors import SunslewError
 from host_sim.flashing import linking, overlays
 from host_sim.flashing.inlining import Trees
+from host_sim.flashing.mpy import with_end_inside
 from host_sim.flashing.shorten import shorten
 from host_sim.flashing.slim import slimmed
 
@@ -114,7 +115,7 @@ def bytecode(name: str, text: str) -> bytes:
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         if result.returncode:
             raise SunslewError(f"mpy-cross could not compile {name}: {result.stderr.strip()}")
-        return output.read_bytes()
+        return with_end_inside(output.read_bytes())
 
 
 def compiled() -> dict[str, bytes]:
