@@ -43,7 +43,7 @@ class Homing:
     def knowledge(self) -> int:
         uncertainty, scale = self._estimator.uncertainty, self._scale
         if not uncertainty:
-            return recovery.BOUNDED if self._due else recovery.EXACT
+            return recovery.BOUNDED if self._due or self._estimator.sensor.settling else recovery.EXACT
         if uncertainty >= scale.span:
             return recovery.UNKNOWN
         # Only cuts add to a timed drive's, and their errors mostly cancel.

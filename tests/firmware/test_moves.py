@@ -289,3 +289,10 @@ def test_a_check_that_waits_for_the_night_comes_in_that_night_at_any_longitude(l
     turn = day.axis.unsensed
     ends = [turn.ends, *(day.until(midnight + hour) and turn.ends for hour in (-7, 5, 13))]
     assert ends[0] < ends[1] < ends[2] == ends[3]
+
+
+@pytest.mark.parametrize("feedback", ["adxl345", "potentiometer"])
+def test_the_first_samples_after_a_start_are_not_called_a_sure_position(feedback):
+    day = Day(drive={"feedback": feedback}).until(12).happen("power_cut", None, 1).wait(1.05)
+    assert day.state == "homing" and not day.status["axes"][0]["trusted"]
+    assert day.wait(2).state == "tracking" and day.status["axes"][0]["trusted"]
