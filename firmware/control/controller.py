@@ -21,7 +21,7 @@ from firmware.control.orders import Orders
 from firmware.control.planner import Planner
 from firmware.loader import load, on_demand
 from firmware.motion import health, recovery
-from firmware.motion.axis import FIRST_GUST_S, Axis
+from firmware.motion.axis import Axis
 from firmware.motion.move import DROPPED
 from firmware.signals import (
     BATTERY_MV,
@@ -52,6 +52,8 @@ _SKY = states.NIGHT | states.DAWN | states.TRACKING
 # A write during a move waits for a moment when every servo has this long to spare.
 _QUIET_MS = 100
 _IDLE_MS = 60000
+# Gales bring restarts, so until a gust can have been measured only a stow starts a motor.
+_FIRST_GUST_S = 3
 
 
 class Controller:
@@ -282,6 +284,8 @@ class Controller:
             return False
         if self.calibration and self.mode == states.CALIBRATING:
             return self.calibration.start_move()
+        if self.now_s < _FIRST_GUST_S and action in (states.OBEY, states.FOLLOW):
+            return False
         if self._turns:
             return self._turns.start_moves(action)
         return bool(self.axes) and self.start_move(0, action)
@@ -328,7 +332,7 @@ class Controller:
 
     def _idle_ms(self) -> int:
         due_s = min(self.hazards.due_s(self.now_s), NEVER if self.clock.fault else self.planner.due_s)
-        due_s = due_s if self.now_s >= FIRST_GUST_S else 0
+        due_s = due_s if self.now_s >= _FIRST_GUST_S else 0
         for axis in self.axes:
             if axis.health.fault or axis.heat.resting:
                 due_s = min(due_s, axis.due_s(self.now_s))

@@ -25,7 +25,6 @@ _FAULT_OF = {
     why.OVERLOADED: faults.OVERCURRENT,
     why.BACKWARDS: faults.FEEDBACK_REVERSED,
 }
-FIRST_GUST_S = const(3)
 # The controller plans only at rest, so a long move is made in legs.
 _LEG_DEG = const(45)
 _PAST_A_SWITCH_DEG = const(3)
@@ -297,9 +296,8 @@ class Axis:
             # Due to be stored, or a restart would take the last stow's visit to an end for the next one's.
             self._stride = 0
         unfinished = knowledge != recovery.EXACT or self.fault or self.switches.touched or self.next_move
-        # Only a stow is worth starting before a sensor's noise is known, or the wind is: gales bring restarts.
-        early = self.estimator.sensor.settling or self._now_s < FIRST_GUST_S
-        if (goal is None and (urgency or not unfinished)) or (early and not urgency):
+        # Only a stow is worth starting before a sensor's noise is known.
+        if (goal is None and (urgency or not unfinished)) or (self.estimator.sensor.settling and not urgency):
             return False
         if goal is not None and (goal != self._goal or self._goal_counts == NEVER):
             self._goal, self._goal_counts = goal, self.scale.counts(self.scale.within_travel(goal))
