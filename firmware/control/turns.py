@@ -29,13 +29,13 @@ class Turns:
         controller = self._controller
         now_s, action = controller.now_s, states.ROWS[controller.mode][1]
         stowing = action in (states.SAFETY_STOW, states.PARK)
-        if self._one_at_a_time or self._looked_s == now_s or not stowing or controller.target(0) is None:
-            return False
-        self._looked_s = now_s
         index = int(not controller.axes[1].servo.phase)
         axis = controller.axes[index]
-        if axis.servo.phase:
+        # A move that has just ended is followed up at once. Waiting for anything else is looked at once a second.
+        waiting = axis.servo.phase or (self._looked_s == now_s and not axis.servo.move)
+        if self._one_at_a_time or waiting or not stowing or controller.target(0) is None:
             return False
+        self._looked_s = now_s
         news = axis.review(now_s, False)
         if controller.start_move(index, action) or news:
             controller.save_position()

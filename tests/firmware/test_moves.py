@@ -1,5 +1,6 @@
 """What every move does, whatever it is for."""
 
+import itertools
 import math
 import random
 
@@ -296,3 +297,11 @@ def test_the_first_samples_after_a_start_are_not_called_a_sure_position(feedback
     day = Day(drive={"feedback": feedback}).until(12).happen("power_cut", None, 1).wait(1.05)
     assert day.state == "homing" and not day.status["axes"][0]["trusted"]
     assert day.wait(2).state == "tracking" and day.status["axes"][0]["trusted"]
+
+
+def test_a_pause_in_a_stow_is_no_longer_for_the_other_motor_running():
+    day = Day(mount={"kind": "tip_tilt"}, tilt_drive={"feedback": "adxl345"}, stow={"wind_deg": 50})
+    day.until(7).happen("wind", 25).wait(5)
+    duties = [[axis.duty for axis in day.wait(0.05).plant.axes] for _ in range(1700)]
+    pauses_s = [0.05 * len([*run]) for on, run in itertools.groupby(duties, lambda pair: bool(pair[1])) if not on]
+    assert all(turn for turn, _ in duties) and len(pauses_s) > 4 and max(pauses_s) < 0.5
