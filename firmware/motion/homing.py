@@ -70,10 +70,14 @@ class Homing:
             self.check()
 
     def _is_vague(self) -> bool:
-        """Or about to be: an error that is carried from the other end grows fastest in the last quarter."""
+        """Or about to be: an error that is carried from the other end grows fastest in the last quarter.
+
+        Where either end will do, the other is plainly the nearer after three fifths of the way.
+        """
         estimator, scale = self._estimator, self._scale
-        (low, high), carried = estimator.bounds(), (estimator.position - estimator.anchor) * scale.home_side
-        return 3 * (high - low) > 2 * scale.span or 4 * carried > 3 * scale.span
+        (low, high), way = estimator.bounds(), estimator.position - estimator.anchor
+        carried = 4 * way * scale.home_side if scale.home_side else 5 * abs(way)
+        return 3 * (high - low) > 2 * scale.span or carried > 3 * scale.span
 
     def has_drifted(self, now_s: int) -> bool:
         """Summed over moves, since tracking would otherwise make up for a slow slip and hide it."""
@@ -118,7 +122,7 @@ class Homing:
         estimator, scale = self._estimator, self._scale
         side = self._side_of(estimator.position if stow is None else stow) if estimator.known() or stow else -1
         if scale.timed and stow is None:
-            side = scale.home_side
+            side = scale.home_side or side
         side = -side if side == self._avoided or not self._usable(side) else side
         return side if self._usable(side) else -side * self._usable(-side)
 

@@ -17,6 +17,9 @@ FRICTION = const(95)
 _FIRST_FRICTION = const(125)
 # A typical accelerometer's zero offset.
 _OFFSET_DEG = 1.2
+# With no sensor, a turn this wide loses more light to a wrong speed than to a trip to an end, if it crosses this fast.
+_WIDE_DEG = const(180)
+_SHORT_TRIP_S = const(200)
 
 
 class Scale:
@@ -43,7 +46,9 @@ class Scale:
         # The end at which a count is the most degrees, so that an error shrinks away from it; or else the flatter end.
         steps = [abs(self._travel(end + 0.01) - self._travel(end)) for end in (low_end, high_end)]
         higher = low_deg + high_deg < 0 if abs(low_deg + high_deg) > 10 else steps[1] <= 1.001 * steps[0]
-        self.home_side = 1 if higher else -1
+        # Or 0 for whichever end is nearer. That halves a long way, but costs a trip by day.
+        wide = high_deg - low_deg > _WIDE_DEG and self.travel_s < _SHORT_TRIP_S
+        self.home_side = 0 if wide else 1 if higher else -1
         self._own_drive = None
         if not self.absolute:
             ends = (0, round(stroke * drive["counts_per_" + unit]))

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 from firmware.motion.estimator import Estimator
@@ -305,3 +306,14 @@ def test_a_pause_in_a_stow_is_no_longer_for_the_other_motor_running():
     duties = [[axis.duty for axis in day.wait(0.05).plant.axes] for _ in range(1700)]
     pauses_s = [0.05 * len([*run]) for on, run in itertools.groupby(duties, lambda pair: bool(pair[1])) if not on]
     assert all(turn for turn, _ in duties) and len(pauses_s) > 4 and max(pauses_s) < 0.5
+
+
+@pytest.mark.parametrize("speed", [0.94, 1.06])
+@pytest.mark.parametrize("kind", ["dual_axis", "vertical_axis"])
+def test_a_wide_turn_with_no_sensor_is_measured_from_the_nearer_end(kind, speed):
+    drive = {"feedback": "none", "limits": "builtin", "current_sensor": False, "speed_deg_s": 2.5}
+    tables = {"site": {"latitude": 30, "longitude": 0}, "mount": {"kind": kind}, "drive": drive}
+    day = Day(as_built(tracker(**tables), {"drive": {"speed_deg_s": 2.5 * speed}}), **tables)
+    turn = day.plant.axes[0].train
+    errors_deg = [day.until(hour / 2).status["angle_deg"] - turn.angle_deg() for hour in range(11, 38)]
+    assert np.median(np.abs(errors_deg)) < 8 and not day.violations
