@@ -10,6 +10,7 @@ from math import degrees, radians
 from firmware.loader import load, on_demand
 from firmware.motion.counter import Counter
 from firmware.signals import FULL_DUTY
+from shared_math.angles import clamp
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -240,7 +241,7 @@ class Estimator:
         self._reckon_from(self._scale.end(side))
         self.uncertainty = min(self.uncertainty, self._scale.span - 1) * self.sensor.valid
 
-    def bounds(self) -> "tuple[int, int]":
+    def bounds(self) -> "tuple[float, float]":
         """The lowest and the highest count at which it may be."""
         sensor, position = self.sensor, self.position
         spare = self.uncertainty + self.unplaced() + self._scale.accuracy + sensor.error()
@@ -262,7 +263,7 @@ class Estimator:
         scale, (low, high) = self._scale, self.bounds()
         if not scale.absolute or self.dead_reckoning:
             lowest, highest = scale.low_counts - scale.overrun, scale.high_counts + scale.overrun
-            low, high = max(lowest, min(low, highest)), max(lowest, min(high, highest))
+            low, high = clamp(low, lowest, highest), clamp(high, lowest, highest)
         return degrees(max(here - scale.angle(low), scale.angle(high) - here))
 
     def record(self, ahead: int, spare: int) -> dict:

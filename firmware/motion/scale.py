@@ -91,7 +91,7 @@ class Scale:
     def counts(self, angle: float) -> int:
         return self.low_counts + round((self._drive.travel(self._geometry, angle) - self._low_travel) * self._gain)
 
-    def angle(self, counts: int) -> float:
+    def angle(self, counts: float) -> float:
         return self._drive.angle(self._geometry, self._low_travel + (counts - self.low_counts) / self._gain)
 
     def rate_between(self, start: int, end: int) -> int:
