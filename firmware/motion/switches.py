@@ -95,7 +95,7 @@ class Switches:
         estimator = self._estimator
         if not self.closed:
             self.crossing *= self.crossing == OPENED_AGAIN
-        if exact and not (urgency or estimator.dead_reckoning):
+        if self.stuck and exact and not (urgency or estimator.dead_reckoning):
             # One that is rightly closed would never open, since it does not track while one is stuck.
             self.distrust(self.stuck & self._far_off())
         if self._scale.absolute and not estimator.dead_reckoning:
