@@ -108,7 +108,11 @@ class Calibration:
         axis.switches.leave_untested()
         if not axis.estimator.dead_reckoning:
             yield from sequences.seek_end(axis, side, 8 * axis.scale.span)
-        if axis.switches.touched == side and (yield from sequences.test_switch(axis)):
+        self._end_seek(side, axis.switches.touched == side and (yield from sequences.test_switch(axis)))
+
+    def _end_seek(self, side: int, found: bool) -> None:
+        axis = self._axis
+        if found:
             self._at_side = side
         elif not axis.health.fault:
             axis.fail(faults.STALL if axis.estimator.dead_reckoning else faults.LIMIT_STUCK)

@@ -36,20 +36,16 @@ class TimingRun(Calibration):
             left = _STROKES * axis.scale.span - run
             if left <= 0:
                 axis.fail(faults.LIMIT_MISSED)
-                return None
+                return
             outcome = yield axis.move(axis.estimator.position + side * (left + axis.scale.counts_in(1)))
             run += outcome.reckoned
         stroke = run * 1000 // axis.estimator.speed
         if self._halted:
             axis.found(side, axis.estimator.position)
-        elif not (yield from sequences.test_switch(axis)):
-            # A blown fuse stops the current too.
-            axis.fail(axis.health.fault or faults.STALL)
-            return None
-        if self._from_side == -side:
+        # A blown fuse stops the current too, so that is tested as a switch is.
+        self._end_seek(side, self._halted or (yield from sequences.test_switch(axis)))
+        if self._at_side == side == -self._from_side:
             self._strokes[side] = stroke
-        self._at_side = side
-        return None
 
     def halt(self) -> None:
         self._halted = True
