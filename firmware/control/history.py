@@ -97,9 +97,10 @@ class History:
                 write = self._files.append if tally[NUMBER] % _DAYS_A_FILE else self._files.write
                 write("history.%d" % (tally[NUMBER] // _DAYS_A_FILE % FILES), _line(tally))
             self._tally[DAY] = day or tally[DAY]
-            if self._stored != crc32(_line(self._tally)) >> 2:
+            check = crc32(str(self._tally).encode()) >> 2
+            if self._stored != check:
                 self._record.save({"tally": self._tally})
-                self._stored = crc32(_line(self._tally)) >> 2
+                self._stored = check
         except (OSError, MemoryError):
             pass
 
