@@ -40,7 +40,7 @@ def _leaves(speeds: list[float], low: float, high: float) -> bool:
 
 class Wind:
     def __init__(self, told: Settings, built: Settings, chance: random.Random, seed: int) -> None:
-        self._gusts = Gusts(seed)
+        self.gusts = Gusts(seed)
         self._has_cups = built["sensors"]["wind"] in CUPS
         self._edge_m_s, self._told_edge_m_s = (_step_m_s(tables["sensors"]) for tables in (built, told))
         # The gust at which a wind switch acts, and whether a cut wire looks the same.
@@ -72,7 +72,7 @@ class Wind:
         self._band_of_edges = functools.cache(lambda edges: bisect(self._reading_levels, self._counted_m_s(edges)))
 
     def new_minute(self, mean_m_s: float) -> None:
-        self._weather = self._gusts.minute(mean_m_s)
+        self._weather = self.gusts.minute(mean_m_s)
         if not self._air:
             self._air = self._weather[:1] * _WINDOW_S
             self._rotor = self._heard = [speed * (speed > self._starting_m_s) for speed in self._air]

@@ -13,7 +13,7 @@ from host_sim.reference import hand_setting, ideal_angles
 from host_sim.reference.habits import sensed_angles
 from host_sim.simulation.loop import Simulation
 from host_sim.simulation.outcome import Outcome, score
-from host_sim.simulation.sky import clouded, minute_scene, sky_of
+from host_sim.simulation.sky import clouded, mean_winds_m_s, minute_scene, sky_of
 from host_sim.targets.base import Target
 from host_sim.weather import Weather
 
@@ -41,6 +41,7 @@ def simulate(
     plant = Plant(settings, start_s, seed, target_deg(settings, weather, start_s) if on_target else (0, 0), built)
     events = [*visits(built, start_s, scene.times_s[-1]), *scenario.events]
     placed = travel_deg(settings) if on_target else ()
+    plant.wind.gusts.foresee(mean_winds_m_s(scene))
     simulation = Simulation(settings, target, plant, sky_of(built, scene), events, placed=placed)
     for minute in range(0, minutes, _REPORT_EVERY_MIN):
         simulation.run_until(60_000 * min(minutes, minute + _REPORT_EVERY_MIN))

@@ -48,9 +48,13 @@ def endless_sky(settings: Settings, weather: Weather, start_s: int, events: Sequ
     )(0)
 
 
+def mean_winds_m_s(scene: Scene) -> list[float]:
+    return np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist()  # type: ignore[no-any-return]
+
+
 def sky_of(settings: Settings, scene: Scene) -> Sky:
     """The light is what a level sensor sees, under the skyline."""
     level = light_of(settings, scene).level if "horizon" in settings else scene.ghi
-    minutes = list(zip(level.tolist(), np.nan_to_num(scene.wind_m_s, nan=_BREEZE_M_S).tolist(), strict=True))
+    ghi, wind_m_s = level.tolist(), mean_winds_m_s(scene)
     # The instant that ends the run begins a minute that the weather need not cover.
-    return lambda minute: minutes[minute if minute < len(minutes) else -1]
+    return lambda minute: (ghi[minute], wind_m_s[minute]) if minute < len(ghi) else (ghi[-1], wind_m_s[-1])

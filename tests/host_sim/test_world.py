@@ -66,6 +66,14 @@ def test_cups_run_down_in_a_calm_and_a_cut_wire_stops_dead():
     assert calm == sorted(calm, reverse=True) and 12 < calm.index(0) < 45
 
 
+@pytest.mark.parametrize("right_for", [0, 45, 100])
+def test_a_forecast_changes_no_gust_even_where_it_is_wrong(right_for):
+    means_m_s = np.random.default_rng(0).uniform(0, 200, 120).tolist()
+    plain, foreseeing = Gusts(1), Gusts(1)
+    foreseeing.foresee([*means_m_s[:right_for], 3.0, *means_m_s[right_for + 1 : 100]])
+    assert [foreseeing.minute(mean) for mean in means_m_s] == [plain.minute(mean) for mean in means_m_s]
+
+
 def test_skipping_between_gusts_misses_nothing(monkeypatch):
     """A board looks at the wind all the time. Stepping it every second must give the same stows."""
 
