@@ -30,8 +30,11 @@ class Battery:
         self._seen_ms = 0
 
     def see(self, volts: float, now_ms: int) -> None:
-        self._held_v += (self.seen_v - self._held_v) * min(1.0, (now_ms - self._seen_ms) / _HELD_MS)
-        self.seen_v, self._seen_ms, self._least_v = volts, now_ms, min(self._least_v, self._held_v)
+        share = (now_ms - self._seen_ms) / _HELD_MS
+        self._held_v += (self.seen_v - self._held_v) * (share if share < 1.0 else 1.0)
+        self.seen_v, self._seen_ms = volts, now_ms
+        if self._held_v < self._least_v:
+            self._least_v = self._held_v
 
     def take_least_v(self) -> float:
         """Since it was last asked."""

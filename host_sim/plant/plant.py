@@ -195,7 +195,7 @@ class Plant:
             readings[signals.DAY], readings[signals.SECOND] = clock_s // 86400, clock_s % 86400
         if self._told["battery"]:
             volts = self.terminal_v()
-            self.battery.see(volts, self.now_ms)
+            self.battery.see(volts, now_ms)
             readings[signals.BATTERY_MV] = floor(self._voltmeter.read(1000.0 * volts)) if self._volts_wired else 0
         at = signals.COUNTS
         for axis in self.axes:
@@ -221,8 +221,7 @@ class Plant:
 
     def advance(self, until_ms: int) -> bool:
         """Let time pass. Stops early and returns True when a board would have seen a limit switch change."""
-        while self.now_ms < until_ms:
-            step_ms = until_ms - self.now_ms
+        while (step_ms := until_ms - self.now_ms) > 0:
             near = []
             for axis in self.axes:
                 train = axis.train

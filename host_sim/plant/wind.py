@@ -92,7 +92,7 @@ class Wind:
         self.crossings = []
         if not (self._cut or self._iced or _leaves(heard, low, high) or _leaves(air, low, high)):
             # Far from every level, the rotor's lag of a second or so changes nothing.
-            self._rotor, self._heard = rotor + coming, heard + coming
+            self._rotor = self._heard = heard + coming
             return
         most, last_m_s = max(air), rotor[-1]
         settled = air.count(most) == len(air) and last_m_s == rotor[-3] == self._spin(last_m_s, [most])[0]
