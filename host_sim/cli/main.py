@@ -63,6 +63,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python would otherwise search every module for cycles on its way out, which is a tenth of a short study.
     atexit.register(gc.freeze)
+    # And again and again while it imports them.
+    gc.set_threshold(20_000)
     # A console that cannot show a degree sign should still show the figure.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
