@@ -331,12 +331,13 @@ class Controller:
         return radians(-angle_deg if mirrored and axis.estimator.angle() * angle_deg < 0 else angle_deg)
 
     def _idle_ms(self) -> int:
-        due_s = min(self.hazards.due_s(self.now_s), NEVER if self.clock.fault else self.planner.due_s)
-        due_s = due_s if self.now_s >= _FIRST_GUST_S else 0
+        now_s = self.now_s
+        latest_s = now_s + _IDLE_MS // 1000 if now_s >= _FIRST_GUST_S else 0
+        due_s = min(latest_s, self.hazards.due_s(now_s), NEVER if self.clock.fault else self.planner.due_s)
         for axis in self.axes:
             if axis.health.fault or axis.heat.resting:
-                due_s = min(due_s, axis.due_s(self.now_s))
-        return 1000 * max(1, min(_IDLE_MS // 1000, due_s - self.now_s)) - self._part_ms
+                due_s = min(due_s, axis.due_s(now_s))
+        return 1000 * (due_s - now_s if due_s > now_s else 1) - self._part_ms
 
     def outputs_dropped(self, after_ms: int) -> None:
         """The deadman timer switched the motors off, this long after the last step."""

@@ -13,14 +13,11 @@ if TYPE_CHECKING:
 class Counter:
     """One channel of pulses or two. With no sensor at all, it is never valid."""
 
-    # It needs no smoothing, so it neither lags nor asks for more readings, and every count at rest is a movement.
-    lag = noise = settling = leapt = 0
-    hold = 1
-    due_ms = 60000
-
     def __init__(self, scale: "Scale") -> None:
         self.valid = not scale.timed
-        self.count = 0
+        # It needs no smoothing, so it neither lags nor asks for more readings, and every count at rest is a movement.
+        self.count = self.lag = self.noise = self.settling = self.leapt = 0
+        self.hold, self.due_ms = 1, 60000
         # The least change that is evidence of a movement: an eighth of a second's worth.
         self.resolution = max(2, scale.rate >> 7)
         self._sign = scale.feedback_sign * scale.signed

@@ -225,6 +225,8 @@ class Estimator:
     def keep_within_ends(self) -> None:
         """No panel can be far past an end, so a count that is has missed at least that much."""
         scale = self._scale
+        if scale.low_counts <= self.position <= scale.high_counts:
+            return
         gap = max(scale.low_counts, min(self.position, scale.high_counts)) - self.position
         if abs(gap) > scale.overrun + scale.accuracy and self.known() and not (self.dead_reckoning or scale.absolute):
             self.move_by(gap)

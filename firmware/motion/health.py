@@ -60,8 +60,10 @@ class Health:
 
     def ease(self, urgency: int, now_s: int) -> None:
         """The time since the last call was spent with this urgency."""
-        pace = _STRAIN_S // _SAFETY_STRAIN_S if urgency >= FOR_SAFETY else 1
-        self.strain_s, self._eased_s = max(0, self.strain_s - pace * (now_s - self._eased_s)), now_s
+        if self.strain_s:
+            pace = _STRAIN_S // _SAFETY_STRAIN_S if urgency >= FOR_SAFETY else 1
+            self.strain_s = max(0, self.strain_s - pace * (now_s - self._eased_s))
+        self._eased_s = now_s
 
     def is_strained(self) -> bool:
         return self._has_failed and self.strain_s > _STRAINS * _STRAIN_S
