@@ -47,7 +47,7 @@ def wind_stow(settings: Settings, target: Target) -> str:
 
 def wind_while_homing(settings: Settings, target: Target) -> str:
     rig = near_home(settings, target, placed=False, away_deg=5)
-    rig.run(3)
+    rig.until(lambda: any(axis.duty for axis in rig.plant.axes), "The first move")
     _gale(rig)
     rig.until_state("wind_stow", _GUST_S)
     return f"stowed in {rig.until_at(_stows_deg(settings)):.0f} s"
