@@ -106,7 +106,9 @@ def resting_controller(**tables):
     readings = blank_readings(1)
     readings[1:] = [9668, 0, 200, 0, 24000, 0, 18000, 0, 0]
     assert (readings[SECOND], readings[WIND_CM_S]) == (0, 200)
-    controller.step(readings)
+    # Until the inclinometer has settled.
+    for _ in range(12):
+        controller.step(readings)
     return controller, readings
 
 
