@@ -115,7 +115,8 @@ class Absolute:
     def _smooth(self, sample: int, change: int) -> None:
         noise, tenth = self.noise, self._tenth
         bias, samples = self._bias, self._taken
-        lag, ahead = self._lag, 16 * sample - self._mean
+        lag, mean = self._lag, self._mean
+        ahead = 16 * sample - mean
         change, miss = change if change > 0 else -change, ahead - lag
         off, gate = (miss if miss > 0 else -miss) >> 4, 2 * noise + 10 * tenth
         # Noise explains twice its own size in one sample, and a third of it in the bias. An older miss fades.
@@ -129,14 +130,15 @@ class Absolute:
             most = 1 + noise // tenth
             samples = self._taken = most if most <= samples else samples + (samples < _MOST_SAMPLES)
             half = samples >> 1
-            self._mean += (ahead + half) // samples
+            self._mean = mean + (ahead + half) // samples
             self._lag = lag - (lag + half) // samples
         elif self._far == _AGREEING:
             self.leapt += sample - self.count
             self._start_from(sample, min(off, 100 * tenth))
-        rise = 16 * (change if change < gate else gate) - self._noise
-        self._noise += rise >> 2 if rise > 0 else rise >> 5
-        noise = self.noise = self._noise >> 4
+        noise = self._noise
+        rise = 16 * (change if change < gate else gate) - noise
+        noise = self._noise = noise + (rise >> 2 if rise > 0 else rise >> 5)
+        noise = self.noise = noise >> 4
         # What is left of the noise in the mean.
         left = (noise >> 3) + noise // (2 * self._taken)
         self.resolution, self.hold = 3 * tenth + left, 10 * tenth + left

@@ -67,8 +67,8 @@ class Estimator:
         parts = self._part + run
         counts, self._part = parts // 16000, parts % 16000
         self._step += motor.direction * counts
-        if self._wander < 1 << 29:
-            self._wander += run // 1000 * (_WANDER + vagueness + 4 * motor.wind_load) >> 4
+        if (wander := self._wander) < 1 << 29:
+            self._wander = wander + (run // 1000 * (_WANDER + vagueness + 4 * motor.wind_load) >> 4)
         return counts
 
     def read(self, raw: int, direction: int) -> int:

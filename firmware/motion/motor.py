@@ -62,7 +62,8 @@ class Motor:
             if current_ma >= 0 and (self.zero_ma < 0 or self.off_ms >= _ZERO_AFTER_MS):
                 self._learn_zero(current_ma)
         if current_ma >= 0:
-            current_ma = current_ma - self.zero_ma if current_ma > self.zero_ma else 0
+            current_ma -= self.zero_ma
+            current_ma = current_ma if current_ma > 0 else 0
         self.current_ma = current_ma
         if self.senses_load:
             # At full power a stall draws twice the limit, and a gale alone can draw the limit itself.
@@ -101,13 +102,14 @@ class Motor:
 
     def creep_duty(self, boost: int) -> int:
         """In steps coarse enough to ignore the noise of the supply's sensor. More duty buys a stepper no torque."""
-        if self.kind == "relay":
+        kind, power = self.kind, self.power
+        if kind == "relay":
             return FULL_DUTY
         effort, supply = CREEP_DUTY + 4 * self.wind_load, self.supply or FULL_DUTY
-        effort = (effort if effort < _MOST_CREEP else _MOST_CREEP) + (0 if self.kind == "stepper" else boost)
+        effort = (effort if effort < _MOST_CREEP else _MOST_CREEP) + (0 if kind == "stepper" else boost)
         duty = effort * FULL_DUTY // (supply if supply > _WEAKEST_SUPPLY else _WEAKEST_SUPPLY)
         duty = duty if duty < FULL_DUTY else FULL_DUTY
-        return self.power if -15 < duty - self.power < 15 else duty
+        return power if -15 < duty - power < 15 else duty
 
     def drive(self, direction: int, wanted: int, elapsed_ms: int) -> bool:
         """Ramp towards this power. True once it is there."""
