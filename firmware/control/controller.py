@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from firmware.control.seasons import Seasons
     from firmware.storage.store import Files
 
-_REPORTS = states.FAULT | states.HOMING
+_ANY_STOW = states.STOWS | states.CLOCK_STOW
 _SKY = states.NIGHT | states.DAWN | states.TRACKING
 # A write during a move waits for a moment when every servo has this long to spare.
 _QUIET_MS = 100
@@ -193,17 +193,17 @@ class Controller:
         active = self.clock.fault | self.hazards.faults | self.planner.daylight.fault | self.driver_faults
         if self.memory.lost or self.memory.failing:
             active |= faults.STORAGE
+        mode = states.first(conditions)
         for axis in self.axes:
             active |= axis.fault | axis.warnings
             if axis.fault:
                 conditions |= states.FAULT
             # A stow makes do with a bounded position.
-            elif axis.homing.knowledge() > (recovery.BOUNDED if axis.urgency else recovery.EXACT):
+            elif axis.homing.knowledge() > (recovery.BOUNDED if mode & _ANY_STOW else recovery.EXACT):
                 conditions |= states.HOMING
         if conditions == self.conditions and active == self.faults and self._revision == self.orders.revision:
             return
         flood_changed, self.conditions = (conditions ^ self.conditions) & states.FLOOD_STOW, conditions
-        mode = states.first(conditions & ~_REPORTS)
         state = states.first(conditions)
         if state != self.state or active != self.faults:
             self._log_change(state, active)

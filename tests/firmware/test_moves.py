@@ -317,3 +317,11 @@ def test_a_wide_turn_with_no_sensor_is_measured_from_the_nearer_end(kind, speed)
     turn = day.plant.axes[0].train
     errors_deg = [day.until(hour / 2).status["angle_deg"] - turn.angle_deg() for hour in range(11, 38)]
     assert np.median(np.abs(errors_deg)) < 8 and not day.violations
+
+
+def test_a_stow_that_ends_with_the_position_unsure_is_followed_by_homing_at_once():
+    day = Day().until(9)
+    day.command("stow"), day.wait(10).happen("power_cut", None, 1).wait(1.5)
+    assert day.state == "manual_stow" and not day.status["axes"][0]["trusted"]
+    day.command("resume")
+    assert day.wait(0.6).state == "homing"

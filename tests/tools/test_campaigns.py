@@ -147,7 +147,7 @@ def test_a_cut_in_a_stow(number):
     assert cuts > 2 and added_s <= stow_cuts.MOST_ADDED_S and further_deg <= stow_cuts.MOST_FURTHER_DEG
 
 
-@pytest.mark.parametrize("seed", [*range(6), 220, 230, 388])
+@pytest.mark.parametrize("seed", [*range(6), 10, 59, 220, 230, 388])
 def test_power_cuts(seed):
     kinds, _, failures = power_cuts.run_trial(seed)
     assert failures == [] and len(kinds) == 3
