@@ -30,11 +30,12 @@ class Battery:
         self._seen_ms = 0
 
     def see(self, volts: float, now_ms: int) -> None:
-        share = (now_ms - self._seen_ms) / _HELD_MS
-        self._held_v += (self.seen_v - self._held_v) * (share if share < 1.0 else 1.0)
+        if self._held_v != self.seen_v:
+            share = (now_ms - self._seen_ms) / _HELD_MS
+            self._held_v += (self.seen_v - self._held_v) * (share if share < 1.0 else 1.0)
+            if self._held_v < self._least_v:
+                self._least_v = self._held_v
         self.seen_v, self._seen_ms = volts, now_ms
-        if self._held_v < self._least_v:
-            self._least_v = self._held_v
 
     def take_least_v(self) -> float:
         """Since it was last asked."""
@@ -64,13 +65,10 @@ class PlantAxis:
         self.unsensed = Unsensed(told, self.train, self.feedback, sum(travel_deg) / 2)
         # Nothing at all shows it a jam.
         self.senseless = told["feedback"] == "none" and not told["current_sensor"]
-        self._told_sign = -1 if told["motor_reversed"] else 1
         # For the plant to set.
         self.knows_voltage = True
         self._battery = battery
         self._verdict = verdict
-        self._sign = -1 if drive["motor_reversed"] else 1
-        self._kind: str = drive["motor"]
         self.run_limit_s: float = drive["run_limit_s"]
         percent = drive["duty_percent"]
         self.cooling = percent / (100 - percent) if percent < 100 else 1e9
@@ -107,13 +105,13 @@ class PlantAxis:
             self._last_duty = duty
             self._off_s = 0.0
         self.duty = duty
-        share = (duty > 0) - (duty < 0) if self._kind == "relay" else duty / FULL_DUTY
-        train.effort, train.droop = self._supplied(self._sign * share)
+        share = (duty > 0) - (duty < 0) if self.drive["motor"] == "relay" else duty / FULL_DUTY
+        train.effort, train.droop = self._supplied(-share if self.drive["motor_reversed"] else share)
 
     def _supplied(self, share: float) -> tuple[float, float]:
         """The effort and droop at this share of the supply. A stepper keeps its step rate at any voltage."""
         battery = self._battery
-        if self._kind == "stepper":
+        if self.drive["motor"] == "stepper":
             return share, 1.0
         droop = 1 + share * share * battery.ohms * self.train.stall_a / battery.rated_v
         return share * battery.open_v / battery.rated_v, droop
@@ -121,7 +119,7 @@ class PlantAxis:
     def speed_share(self, share: float, way: float) -> float:
         """How fast it would turn this way at this share of full power, under the present load and supply."""
         effort, droop = self._supplied(share)
-        if self._kind == "stepper":
+        if self.drive["motor"] == "stepper":
             return effort
         return (effort - self.train.load(way) * droop) * (self.train.down_share if way < 0 else 1)
 
@@ -163,9 +161,9 @@ class PlantAxis:
         if undriven or by_time or feedback.reversed:
             self.unsensed.follow(moved, undriven, self.board_awake)
         if self.asked and (by_time or train.switches() or train.jammed or self.unsensed.unheard):
-            share = 1 if self._kind == "relay" else abs(self.asked) / FULL_DUTY
-            way, battery = 1 if self.asked * self._told_sign > 0 else -1, self._battery
-            supply = battery.seen_v / battery.rated_v if self.knows_voltage and self._kind != "stepper" else 1
+            share = 1 if self.drive["motor"] == "relay" else abs(self.asked) / FULL_DUTY
+            way, battery = 1 if self.asked * self.unsensed.told_sign > 0 else -1, self._battery
+            supply = battery.seen_v / battery.rated_v if self.knows_voltage and self.drive["motor"] != "stepper" else 1
             turns = moved > 0 and not slipped and self.duty == self.asked
             true_per_s = turns * max(0.0, self.speed_share(share, way)) * train.gearing.speed_per_s
             sees_a_stall = self.unsensed.senses_load and self.knows_voltage and train.jammed
@@ -191,7 +189,7 @@ class PlantAxis:
             self._verdict.excuse("welded_relay", seconds)
         elif self.senseless and kind == "stall":
             self._verdict.excuse("jam_unseen", seconds)
-        elif self._kind == "relay" and kind == "end_stop" and (unguarded or self._stranded):
+        elif self.drive["motor"] == "relay" and kind == "end_stop" and (unguarded or self._stranded):
             # Only meeting the stop shows that the switch before it is dead, or that a closed one is right.
             self._verdict.excuse("relay_cannot_creep", seconds)
         elif (

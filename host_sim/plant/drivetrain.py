@@ -74,7 +74,9 @@ class DriveTrain:
         """The torque that resists turning this way, as a share of the motor's at stall."""
         wind = self.wind_load * way
         # A worm locks, so a following wind takes off a little friction and never drives the motor.
-        return FRICTION + self.extra_load + (wind if wind > 0 else max(0.2 * wind, -0.5 * FRICTION))
+        if wind <= 0.0:
+            wind = 0.2 * wind if 0.2 * wind > -0.5 * FRICTION else -0.5 * FRICTION
+        return FRICTION + self.extra_load + wind
 
     def stepper_current(self) -> float:
         return _STEPPER_CURRENT + self.extra_load

@@ -21,7 +21,7 @@ class Meter:
     ) -> None:
         self._gain = built[1] / told[1] * (1 + chance.uniform(-gain_error, gain_error))
         self._offset = (built[0] - told[0]) / told[1] + chance.uniform(-offset, offset)
-        self._noise = noise
+        self._noise = float(noise)
         self._random = chance.random
 
     def read(self, value: float) -> float:

@@ -159,14 +159,14 @@ class Plant:
 
     def feel_wind(self) -> None:
         """Let this second's wind load the drives and rock the sensors."""
-        if self._felt_s != self.now_ms // 1000:
-            self._felt_s = self.now_ms // 1000
+        if self._felt_s != (now_s := self.now_ms // 1000):
+            self._felt_s = now_s
             second = self.second
             wind_m_s = self.wind.speed_m_s(second)
             for axis in self.axes:
                 axis.feedback.wind_m_s = wind_m_s
                 # It veers every few hours, so that both senses of load are met.
-                axis.train.feel_wind(wind_m_s, self._felt_s // 10_000 % 2 == 0)
+                axis.train.feel_wind(wind_m_s, now_s // 10_000 % 2 == 0)
             self._readings[signals.WIND_CM_S] = self._wind_reading(second)
 
     def _wind_reading(self, second: int) -> int:
@@ -208,10 +208,10 @@ class Plant:
 
     def drive(self, duties: list[int]) -> bool:
         """True if a motor has been started or stopped."""
-        switched = False
-        # This runs at each step, where `zip` with a keyword would cost more than all the rest.
-        for index, axis in enumerate(self.axes):
-            duty = duties[index]
+        switched, index = False, -1
+        # This runs at each step, where `zip` or `enumerate` would cost more than all the rest.
+        for axis in self.axes:
+            duty = duties[index := index + 1]
             if duty != axis.asked:
                 switched = switched or not (duty and axis.asked)
                 axis.power(duty)

@@ -21,6 +21,7 @@ class Unsensed:
         self._told, self._train, self._feedback = told, train, feedback
         self._told_per_s = Gearing(told, middle_deg).speed_per_s
         self._span = train.high_switch - train.low_switch
+        self.told_sign = -1 if told["motor_reversed"] else 1
         self.senses_load: bool = told["current_sensor"] and told["motor"] != "stepper"
         # What a reckoning by time has gained on the truth, and the least and the most that has been.
         self._gained = self._least = self._most = 0.0

@@ -112,6 +112,9 @@ class Wind:
         if most_m_s < 0.99 * gust_levels[0] and self._has_cups:
             # Light air, where only the reading can cross a level.
             heard, edge_m_s, band = self._heard, self._edge_m_s, self._band_of_edges
+            least, most = (band(floor(speed / edge_m_s + 0.5)) for speed in (0.999 * min(heard), 1.001 * max(heard)))
+            if least == most:
+                return []
             threes = zip(heard[first:last], heard[first + 1 :], heard[first + 2 :], strict=False)
             return [band(floor((one + two + three) / _WINDOW_S / edge_m_s + 0.5)) for one, two, three in threes]
         return [

@@ -178,7 +178,8 @@ class Simulation:
             self.judge.look()
         if plant.powered and not self._running:
             self._boot()
-        self.replies += [(event, self.command(event.value)) for event in commands]
+        for event in commands:
+            self.replies.append((event, self.command(event.value)))
         if self.station and not plant.active.keys() & {"wind_sensor_lost", "cups_iced"}:
             self._type(f"wind {min(150, plant.wind.gust_m_s(plant.second)):.2f}")
         if self._tear and self._running:
