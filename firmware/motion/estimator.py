@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 EVIDENCE = const(4)
 # Percent by which the model's speed may be wrong. That error is undone by going back.
 _SPEED = const(8)
+# Thousandths by which the configured speed may be wrong. With no sensor that is allowed for, whatever has been learnt.
+_CONFIGURED = const(60)
 # Thousandths of all the way that is reckoned, for what is not: friction that differs each way, and each coast.
 _WANDER = const(5)
 # Percent by which a move may be off the configured speed and still be learnt from. Beyond that, something held it.
@@ -186,15 +188,20 @@ class Estimator:
             slowest, fastest = map(self._within_ends, self._accounts())
             position = self.position = self._within_ends(self.position)
             self._reckoned = position - self.anchor
-            off = self._reckoned * _SPEED // 100
+            off = self._speed_error()
             self._held_back = slowest - position + off, fastest - position - off
         elif scale.absolute and abs(self.position - target) <= 2 * sensor.resolution:
             # The difference is noise or rocking, and chasing it is how a motor hunts.
             self.position = target
 
+    def _speed_error(self) -> int:
+        """Over the way reckoned. A lesson from the ends may be of a load that has passed, and takes days to unlearn."""
+        learnt = (abs(self.speed - 1000) + _CONFIGURED) * 1000 // self.speed * self._scale.timed
+        return self._reckoned * max(10 * _SPEED, learnt) // 1000
+
     def _accounts(self) -> "list[int]":
         """Where the slowest drive would be, and the fastest."""
-        off = self._reckoned * _SPEED // 100
+        off = self._speed_error()
         return [self.position - off + self._held_back[0], self.position + off + self._held_back[1]]
 
     def take_count(self, counts: int) -> None:
