@@ -12,7 +12,7 @@ from firmware.motion.motor import Motor
 from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
 from firmware.motion.servo import Servo
-from firmware.motion.switches import CLOSED_BEHIND, CROSSED, Switches, switch_of
+from firmware.motion.switches import CROSSED, Switches, switch_of
 from firmware.signals import NEVER
 from shared_math.const import const
 
@@ -160,9 +160,8 @@ class Axis:
             # That may have been its own switch, with the count wrong.
             self.homing.check()
         self.switches.test_afresh()
-        if self._action == recovery.TEST_SWITCH and self.switches.crossing == CLOSED_BEHIND:
-            # A crossed motor would have come off the switch, where this one has met the stop behind it.
-            self.switches.retraced()
+        if self._action == recovery.TEST_SWITCH:
+            self.switches.break_off_test(self.drive["limits"] == "switches")
         if self._action != recovery.PROBE:
             self._drop_sequence()
 

@@ -78,6 +78,14 @@ class Switches:
             estimator.move_by(gap)
         self.tested(crossing)
 
+    def break_off_test(self, wired: bool) -> None:
+        """By a fault. That may be the hard stop, into which a test that was begun again would lead for ever."""
+        if self.crossing == CLOSED_BEHIND:
+            # A crossed motor would have come off the switch.
+            self.retraced()
+        elif wired and not self.acting:
+            self.leave_untested(self.crossing)
+
     def closed_behind(self) -> None:
         near = abs(self._estimator.position - self.touched_at) < self._scale.counts_in(_BESIDE_DEG)
         self.crossing = CROSSED if self.crossing == OPENED_AGAIN and near else CLOSED_BEHIND
