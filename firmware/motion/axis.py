@@ -320,15 +320,19 @@ class Axis:
 
     def _choose(self, action: int, target: "int | None") -> None:
         scale, estimator, for_safety = self.scale, self.estimator, self.urgency >= FOR_SAFETY
+        side = self.homing.best_side(target if self.urgency else None)
         if action == recovery.TEST_SWITCH:
             self.begin(sequences.test_switch(self), action)
         elif action == recovery.PROBE:
-            # With nowhere to go it turns inwards: towards an end it must creep, which a shaken sensor may not show.
-            if target is None or not self.urgency or self._is_at(target, _STOWED_DEG):
+            if side and not estimator.dead_reckoning and self.homing.knowledge() >= recovery.ROUGH:
+                # The way that it will go next. By a lost position, the way to the goal may be into the hard stop.
+                target = estimator.position + side * scale.span
+            elif target is None or not self.urgency or self._is_at(target, _STOWED_DEG):
+                # With nowhere to go it turns inwards: to an end it must creep, which a shaken sensor may not show.
                 target = (scale.low_counts + scale.high_counts) // 2
             self.begin(sequences.probe(self, target), action)
         elif action == recovery.SEEK_END:
-            if side := self.homing.best_side(target if self.urgency else None):
+            if side:
                 self.begin(sequences.seek_end(self, side, estimator.uncertainty + estimator.unplaced()), action)
         elif target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(for_safety):
             self.begin(sequences.go(self, target), action)

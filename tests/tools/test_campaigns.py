@@ -120,6 +120,7 @@ TELLING = {
     "a slip does not show that a motor which was held has turned": 781879,
     "a torn write in a burst does not lose the heat since the last record": 790103,
     "the uncertainty allows for an actuator's coast past its own switch": 831392,
+    "a probe heads for the end that a lost position will be sought at": 870685,
     "a touch that cannot be made again is given up": 871189,
     "a speed that was learnt under a passing load is not said to be sure": 871794,
 }
