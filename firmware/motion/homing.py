@@ -36,7 +36,8 @@ class Homing:
         self._day = self._homed_day = self._avoided = 0
         # That side again, until that very end is found. Only a trip that can be done without heeds it for so long.
         self._missed = 0
-        self._restarted = False
+        # The second is whether both ends have failed, one after the other.
+        self._restarted = self._endless = False
         # The stow for which an end has been visited.
         self._visited_for = NEVER
 
@@ -48,8 +49,8 @@ class Homing:
             return recovery.UNKNOWN
         # Only cuts add to a timed drive's, and their errors mostly cancel.
         rough = uncertainty > _ROUGH_DEG * (1 + scale.timed) * scale.per_deg
-        # With each switch stuck or the way to it blocked, even a rough estimate is the best that can be had.
-        if rough and (self._is_open(1) or self._is_open(-1)):
+        # With each switch stuck or dead, or the way to it blocked, even a rough estimate is the best that can be had.
+        if rough and not self._endless and (self._is_open(1) or self._is_open(-1)):
             return recovery.ROUGH
         # A degree lost in a cut is little beside the rest of a reckoning, and no reason to run to an end by day.
         return recovery.EXACT if scale.timed and not self._due else recovery.BOUNDED
@@ -96,11 +97,12 @@ class Homing:
             # Those pulses were chatter, so it will take more of them to send the panel home again by day.
             wait_s = 86400 if scale.span > scale.counts_in(180) else _AFTER_CHATTER_S
             self._drift, self._chatter_until_s = min(4 * self._drift, scale.span), now_s + wait_s
-        self._due = self._restarted = False
+        self._due = self._restarted = self._endless = False
         self._missed *= self._missed != self._side_of(self._estimator.position + error)
         self._homed_day, self._visited_for, self._avoided, self._drifted = self._day, goal, 0, 0
 
     def avoid(self, side: int) -> None:
+        self._endless = self._avoided == -side
         self._avoided = self._missed = side
 
     def leave_stow(self) -> bool:

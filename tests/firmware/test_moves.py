@@ -325,3 +325,11 @@ def test_a_stow_that_ends_with_the_position_unsure_is_followed_by_homing_at_once
     assert day.state == "manual_stow" and not day.status["axes"][0]["trusted"]
     day.command("resume")
     assert day.wait(0.6).state == "homing"
+
+
+def test_with_both_switches_dead_a_rough_estimate_is_good_enough_for_a_stow():
+    day = Day(stow={"wind_deg": 0}).until(12).happen("limit_dead", "low").happen("limit_dead", "high")
+    day.command("lock"), day.happen("slip", -3, 120).wait(130).command("unlock")
+    day.wait(1800).happen("wind", 25).wait(3600)
+    starts = day.axis.starts
+    assert abs(day.wait(3600).angle_deg) < 8 and day.axis.starts == starts
