@@ -206,9 +206,9 @@ class Servo:
         if fast > 0:
             wanted, ahead = FULL_DUTY, fast
         else:
-            # More for a load that resists, but never towards a closed switch, where that may be the hard stop.
-            boost = FULL_DUTY if self._hesitates else self._boost
-            wanted = motor.creep_duty(0 if boost and self._switches.closed & switch_of(direction) else boost)
+            # More for a load that resists. But towards a closed switch, what has yet to give may be the hard stop.
+            forces = self._hesitates and not self._switches.closed & switch_of(direction)
+            wanted = motor.creep_duty(FULL_DUTY if forces else self._boost)
         if not motor.drive(direction, wanted, elapsed_ms) or self._over_ms:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.

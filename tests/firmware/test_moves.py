@@ -333,3 +333,11 @@ def test_with_both_switches_dead_a_rough_estimate_is_good_enough_for_a_stow():
     day.wait(1800).happen("wind", 25).wait(3600)
     starts = day.axis.starts
     assert abs(day.wait(3600).angle_deg) < 8 and day.axis.starts == starts
+
+
+def test_a_heavy_load_does_not_keep_it_creeping_towards_a_stuck_switch_that_is_far_off():
+    drive = {"feedback": "quadrature", "current_sensor": False}
+    settings = tracker(drive=drive)
+    day = Day(as_built(settings, {"drive": {"speed_deg_s": 0.85 * settings["drive"]["speed_deg_s"]}}), drive=drive)
+    day.until(7).happen("overload", 55).happen("limit_stuck", "high").wait(5).command("stow flood")
+    assert day.angle_deg < -55 and abs(day.wait(600).angle_deg) < 3
