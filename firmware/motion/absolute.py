@@ -73,16 +73,16 @@ class Absolute:
         self.count += counts * (not self.valid)
 
     def read(self, raw: int, direction: int, reckoned: int) -> int:
-        sample, beyond, tenth = self._sign * raw, 2 * self.noise, self._tenth
+        sample, noise, tenth = self._sign * raw, self.noise, self._tenth
         self._lag += 16 * reckoned
-        if raw < 0 or not self._lowest - beyond <= sample <= self._highest + beyond:
+        if raw < 0 or not self._lowest - 2 * noise <= sample <= self._highest + 2 * noise:
             self._spoilt += self._spoilt < _SPOILT
             self.valid = self.valid and self._spoilt < _SPOILT
             self.due_ms = _SOON_MS if self.valid else _IDLE_MS
             return 0
         self._spoilt = 0
         if self.valid:
-            self._smooth(sample, sample - self._last - reckoned)
+            noise = self._smooth(sample, sample - self._last - reckoned, noise, tenth)
             if self.settling:
                 self.settling -= 1
         else:
@@ -90,10 +90,10 @@ class Absolute:
         self._last, self.count = sample, (self._mean + 8) >> 4
         lag = self.lag = (self._lag + 8) >> 4
         settled = -tenth <= lag <= tenth and self._miss <= tenth
-        if not settled or (self.noise > 3 * tenth and (direction or self._taken < 4)):
+        if not settled or (noise > 3 * tenth and (direction or self._taken < 4)):
             self.due_ms = _SOON_MS
         else:
-            self.due_ms = _SHAKEN_MS if self.noise > 10 * tenth else _IDLE_MS
+            self.due_ms = _SHAKEN_MS if noise > 10 * tenth else _IDLE_MS
         return 0
 
     def recall(self, noise: int, within: int) -> None:
@@ -112,8 +112,8 @@ class Absolute:
         self._miss = miss
         self._lag = self._far = self._bias = 0
 
-    def _smooth(self, sample: int, change: int) -> None:
-        noise, tenth = self.noise, self._tenth
+    def _smooth(self, sample: int, change: int, noise: int, tenth: int) -> int:
+        """Returns the new noise. What `read` has fetched is passed on, since each field costs the tick 3 µs."""
         bias, samples = self._bias, self._taken
         lag, mean = self._lag, self._mean
         ahead = 16 * sample - mean
@@ -135,10 +135,12 @@ class Absolute:
         elif self._far == _AGREEING:
             self.leapt += sample - self.count
             self._start_from(sample, min(off, 100 * tenth))
+            samples = 1
         noise = self._noise
         rise = 16 * (change if change < gate else gate) - noise
         noise = self._noise = noise + (rise >> 2 if rise > 0 else rise >> 5)
         noise = self.noise = noise >> 4
         # What is left of the noise in the mean.
-        left = (noise >> 3) + noise // (2 * self._taken)
+        left = (noise >> 3) + noise // (2 * samples)
         self.resolution, self.hold = 3 * tenth + left, 10 * tenth + left
+        return noise

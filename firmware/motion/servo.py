@@ -118,7 +118,7 @@ class Servo:
         # Timed from the first high reading, which may be a single spike.
         self._over_ms = self._over_ms + min(elapsed_ms, 100) if current_ma + motor.zero_ma > motor.limit_ma else 0
         self._reckoned += estimator.reckon(motor, self._rate, elapsed_ms, 0)
-        reason = self._guard(elapsed_ms, motor.load, estimator.read(raw, self._direction))
+        reason = self._guard(elapsed_ms, motor.load, estimator.read(raw, self._direction), limits)
         if not reason:
             return self._steer(elapsed_ms)
         self.cut(reason)
@@ -145,7 +145,7 @@ class Servo:
     def _meets_a_switch(self) -> int:
         return self.move.stops & why.AT_END and self._switches.acting & switch_of(self._direction)  # type: ignore[union-attr]
 
-    def _guard(self, elapsed_ms: int, load: int, news: int) -> int:
+    def _guard(self, elapsed_ms: int, load: int, news: int, limits: int) -> int:
         """The reason to switch off at once, if there is one."""
         stops, stuck_ms = self.move.stops, self._stuck_ms  # type: ignore[union-attr]
         if news <= 0 and (load or stops & why.NO_MOVEMENT):
@@ -165,7 +165,7 @@ class Servo:
         heard = news > 0 and stops & why.HEARD
         if heard or held_ms > BURST_MS or (stops & why.UNSEEN and self._is_unseen()):
             self.stop(heard or why.UNSEEN)
-        if self._switches.acting:
+        if limits:
             if self._meets_a_switch():
                 return why.AT_END
             if self._switches.acting & ~self._closed & switch_of(-self._direction):
@@ -209,10 +209,10 @@ class Servo:
             # More for a load that resists. But towards a closed switch, what has yet to give may be the hard stop.
             forces = self._hesitates and not self._switches.closed & switch_of(direction)
             wanted = motor.creep_duty(FULL_DUTY if forces else self._boost)
-        if not motor.drive(direction, wanted, elapsed_ms) or self._over_ms:
+        if (wanted != motor.power and not motor.drive(direction, wanted, elapsed_ms)) or self._over_ms:
             return RAMP_MS
         # Reckoned at the speed with no load, so never late.
-        due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // motor.power
+        due_ms = (ahead if ahead < rate else rate) * 16 * FULL_DUTY // rate * FULL_DUTY // wanted
         sensor_ms = estimator.sensor.due_ms
         due_ms = due_ms if due_ms < left_ms else left_ms
         due_ms = due_ms if due_ms < sensor_ms else sensor_ms
