@@ -6,6 +6,7 @@ from machine import Pin, SoftI2C
 
 from firmware import signals
 from firmware.drivers.switches import Switches
+from firmware.loader import on_demand
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ LIMITS_SHIFT = 4
 class Hardware:
     """`assembly` fills it. `pins` holds just the roles in use: `sunslew flash` has worked them out and checked them."""
 
+    @on_demand
     def __init__(self, pins: dict) -> None:
         self.pins = pins
         self._counters = 0

@@ -39,8 +39,14 @@ def pieces_of(sequence: int, value: "Any") -> list[bytes]:
     return [("%08x " % check).encode()] + pieces
 
 
+@on_demand
 def decode(data: bytes, name: str) -> "tuple[int, Any] | None":
     """The sequence number and value, or None for a file that is damaged or in a format not known here."""
+    return _decode(data, name)
+
+
+def _decode(data: bytes, name: str) -> "tuple[int, Any] | None":
+    """Private, so that `load` takes it along and needs no second overlay on a deep stack."""
     body = data[9:]
     if data[:9] != ("%08x " % crc32(body)).encode():
         return None
@@ -69,7 +75,7 @@ class Record:
         self.damaged = self.cut_short = 0
         for slot in range(2):
             data = self._files.read(self._name + _SLOTS[slot])
-            found = None if data is None else decode(data, self._name)
+            found = None if data is None else _decode(data, self._name)
             if data is not None and found is None:
                 self.damaged += 1
                 self.cut_short += data[8:9] == b" " and b"}" not in data[-2:]
