@@ -70,7 +70,7 @@ class Axis:
         self.proven = scale.calibrated
         # The last goal, in radians and counts; and the stride that was last stored, by its start and its length.
         self._goal, self._goal_counts = 0.0, NEVER
-        self._stored_at, self._stride = 0, NEVER
+        self._stored_at = self._stride = 0
         self._drop_sequence()
 
     def _drop_sequence(self) -> None:

@@ -341,3 +341,12 @@ def test_a_heavy_load_does_not_keep_it_creeping_towards_a_stuck_switch_that_is_f
     day = Day(as_built(settings, {"drive": {"speed_deg_s": 0.85 * settings["drive"]["speed_deg_s"]}}), drive=drive)
     day.until(7).happen("overload", 55).happen("limit_stuck", "high").wait(5).command("stow flood")
     assert day.angle_deg < -55 and abs(day.wait(600).angle_deg) < 3
+
+
+@pytest.mark.parametrize("dead_at_first", [False, True])
+@pytest.mark.parametrize("feedback", ["adxl345", "potentiometer"])
+def test_a_position_is_stored_as_soon_as_it_is_known_though_nothing_has_moved(feedback, dead_at_first):
+    day = Day(drive={"feedback": feedback}, stow={"wind_deg": 0})
+    day.happen("button", "stop", 1).happen("feedback_lost", None, 60 * dead_at_first or 0.001).wait(300)
+    day.happen("feedback_lost").wait(60).happen("power_cut", None, 1).wait(10)
+    assert day.axis.starts == 0 and day.status["angle_deg"] == pytest.approx(0, abs=1)
