@@ -50,7 +50,7 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
     size = estimator.sensor.resolution * (2 * EVIDENCE if axis.scale.signed else 2) + axis.servo.coast
     heard = why.HEARD * (axis.health.fault != faults.FEEDBACK_REVERSED)
     out = yield axis.move(estimator.position + way * size, why.BY_SENSOR | heard)
-    if out.reckoned and (axis.health.fault or estimator.dead_reckoning):
+    if out.reckoned and out.why != why.STALLED and (axis.health.fault or estimator.dead_reckoning):
         yield axis.move(estimator.position - way * axis.scale.span, why.AT_END | heard, out.reckoned)
 
 
