@@ -7,7 +7,7 @@ from firmware.motion import recovery, sequences
 from firmware.motion.estimator import EVIDENCE, Estimator
 from firmware.motion.health import FOR_SAFETY, TRACKING, Health
 from firmware.motion.heat import Heat
-from firmware.motion.homing import Homing
+from firmware.motion.homing import DRIFT_DEG, Homing
 from firmware.motion.motor import Motor
 from firmware.motion.move import Move, Outcome
 from firmware.motion.scale import Scale
@@ -81,7 +81,7 @@ class Axis:
     def record(self) -> dict:
         """What a restart must know. In a move that is the middle of the next stride, with the rest as uncertainty."""
         scale, estimator, move = self.scale, self.estimator, self.servo.move
-        self._stored_at, self._stride, ahead, spare = estimator.position, scale.counts_in(0.05, 3), 0, 0
+        self._stored_at, self._stride, ahead, spare = self._mark(), scale.counts_in(0.05, 3), 0, 0
         if move and self.servo.phase:
             ahead = move.target - estimator.position
             stride_deg = _SHORT_STRIDE_DEG if 0 < estimator.uncertainty < scale.span else _STRIDE_DEG
@@ -100,8 +100,14 @@ class Axis:
         record["proven"], record["strain_s"] = scale.motor_sign * self.proven, self.health.strain_s
         return record
 
+    def _mark(self) -> int:
+        """It moves with the panel, and with pulses at rest until they are a drift, which is stored as a check due."""
+        estimator = self.estimator
+        unplaced = estimator.unplaced()
+        return estimator.position + (unplaced and min(unplaced, self.scale.counts_in(DRIFT_DEG)))
+
     def needs_storing(self) -> bool:
-        moved = abs(self.estimator.position - self._stored_at) >= self._stride
+        moved = abs(self._mark() - self._stored_at) >= self._stride
         return (moved and self.estimator.known()) or self.heat.needs_storing()
 
     @on_demand
@@ -114,7 +120,7 @@ class Axis:
             self.switches.restore(record["switches"])
             self.homing.restore(record)
             self.proven = self.proven or record["proven"] == self.scale.motor_sign
-            self._stored_at, self._stride = self.estimator.position, self.scale.counts_in(0.05, 3)
+            self._stored_at, self._stride = self._mark(), self.scale.counts_in(0.05, 3)
 
     def begin_day(self) -> None:
         self.starts = 0

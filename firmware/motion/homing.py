@@ -19,7 +19,7 @@ _NEAR_END_DEG = 20.2
 _NEAR_STOW_DEG = const(10)
 # An end this near to a stow is as good as the stow.
 _AT_END_DEG = 2.6
-_DRIFT_DEG = 1.5
+DRIFT_DEG = 1.5
 # A trip to an end costs light, so one that was for nothing is not made again this soon. A platform's is so long that
 # it waits for the night's check.
 _AFTER_CHATTER_S = const(7200)
@@ -30,7 +30,7 @@ class Homing:
     def __init__(self, drive: dict, scale: "Scale", estimator: "Estimator", switches: "Switches") -> None:
         self._drive, self._scale, self._estimator, self._switches = drive, scale, estimator, switches
         # How much the sensor may move at rest before that is a drift, and what it had when it last was.
-        self._drift, self._drifted = scale.counts_in(_DRIFT_DEG), 0
+        self._drift, self._drifted = scale.counts_in(DRIFT_DEG), 0
         self._due, self._chatter_until_s = False, 0
         # Today, the solar day of the last end, and the side on which it last failed to find one.
         self._day = self._homed_day = self._avoided = 0
@@ -92,7 +92,7 @@ class Homing:
     def found(self, error: int, goal: int, now_s: int) -> None:
         scale = self._scale
         if abs(error) > scale.accuracy:
-            self._drift = scale.counts_in(_DRIFT_DEG)
+            self._drift = scale.counts_in(DRIFT_DEG)
         elif self._estimator.unplaced() > self._drift:
             # Those pulses were chatter, so it will take more of them to send the panel home again by day.
             wait_s = 86400 if scale.span > scale.counts_in(180) else _AFTER_CHATTER_S

@@ -350,3 +350,17 @@ def test_a_position_is_stored_as_soon_as_it_is_known_though_nothing_has_moved(fe
     day.happen("button", "stop", 1).happen("feedback_lost", None, 60 * dead_at_first or 0.001).wait(300)
     day.happen("feedback_lost").wait(60).happen("power_cut", None, 1).wait(10)
     assert day.axis.starts == 0 and day.status["angle_deg"] == pytest.approx(0, abs=1)
+
+
+def test_a_restart_does_not_forget_a_small_slip():
+    day = Day().until(12)
+    day.command("lock"), day.wait(60).happen("slip", 1.3, 60).wait(300).happen("power_cut", None, 1).wait(10)
+    assert 1.2 < abs(day.angle_deg - day.status["angle_deg"]) < day.status["axes"][0]["doubt_deg"]
+
+
+def test_a_chattering_sensor_does_not_wear_the_flash():
+    day = Day().until(12)
+    day.command("lock"), day.happen("chatter", 3).wait(7200)
+    writes = day.target.bench.files.writes
+    before = writes["position.a"]
+    assert day.wait(600).status and writes["position.a"] - before <= 1
