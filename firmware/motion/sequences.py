@@ -134,18 +134,20 @@ def _back_off(axis: "Axis", side: int, step: int) -> "Test":
 
 def _touch_again(axis: "Axis", side: int, step: int) -> "Test":
     estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
-    target = switches.touched_at + side * 2 * step
+    first, same = switches.touched_at, axis.scale.counts_in(0.4, 6)
+    target = first + side * 2 * step
     left = (target - estimator.position) * side
     outcome = yield axis.move(target, creep=wired)
     while outcome.why & why.UNFINISHED and (target - estimator.position) * side > 0:
         left -= outcome.reckoned * estimator.dead_reckoning
         outcome = yield axis.move(target, furthest=max(0, left), creep=wired)
     if outcome.why == why.AT_END:
-        return True
+        # A switch that acts late has failed for a while, or else the first was a glitch. This touch is then the first.
+        return estimator.dead_reckoning or (outcome.at - first) * side <= same + estimator.sensor.noise or not wired
     if estimator.dead_reckoning and not (wired or axis.motor.senses_load):
         # A switch stops it dead, where a load slows it to a crawl.
         crawled = outcome.reckoned - abs(estimator.position - estimator.anchor) > _CRAWL * abs(outcome.sensed)
-        short, same = (switches.touched_at - estimator.sensor.count) * side, axis.scale.counts_in(0.4, 6)
+        short = (switches.touched_at - estimator.sensor.count) * side
         switches.tested()
         if (
             not crawled

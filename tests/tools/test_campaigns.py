@@ -124,6 +124,7 @@ TELLING = {
     "a touch that cannot be made again is given up": 871189,
     "a speed that was learnt under a passing load is not said to be sure": 871794,
     "a probe that was held does not come back by too short a way to show that": 890383,
+    "a second touch that comes late is not believed": 920909,
 }
 
 
