@@ -10,8 +10,7 @@ from math import log, tau
 from typing import Any
 
 import numpy as np
-
-from host_sim.reference.arrays import Array
+from numpy.typing import NDArray
 
 _HEIGHT_M = 10
 _ROUGHNESS_M = 0.05
@@ -58,6 +57,6 @@ class Gusts:
         self._passed = _carried_on(self._passed, mean_m_s)
         return speeds_m_s
 
-    def _speeds(self, passed: Array | float, mean_m_s: Array | float) -> Any:
+    def _speeds(self, passed: NDArray[np.float64] | float, mean_m_s: NDArray[np.float64] | float) -> Any:
         steps = (passed + mean_m_s * _SECONDS).astype(int)
         return (mean_m_s * self._shares.take(steps, mode="wrap")).tolist()
