@@ -112,6 +112,7 @@ class Wind:
         if most_m_s < 0.99 * gust_levels[0] and self._has_cups:
             # Light air, where only the reading can cross a level.
             heard, edge_m_s, band = self._heard, self._edge_m_s, self._band_of_edges
+            # Each mean lies between these, but for rounding. Where they share a band, no second can leave it.
             least, most = (band(floor(speed / edge_m_s + 0.5)) for speed in (0.999 * min(heard), 1.001 * max(heard)))
             if least == most:
                 return []
