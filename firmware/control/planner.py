@@ -27,7 +27,7 @@ _LEAD_S = const(3)
 _LEAP = radians(20)
 _AT_LIMIT = radians(0.15)
 _DAWN_SPARE_S = const(300)
-# A step is priced for an angle that crosses its window. One that lingers this far from the middle is worth another.
+# A step is priced for an angle that crosses its window. One that lingers this far from its best is worth another.
 _LINGERING = radians(1.5)
 _LINGERING_S = const(2400)
 
@@ -56,7 +56,7 @@ class Planner:
         self._start_s = 0
         # The solar day of the last plan, or 0.
         self.today = 0
-        # When each axis last stepped, or was near the middle of its window.
+        # When each axis last stepped, or was near the best angle in its window.
         self._fresh_s = [0] * len(axes)
         self._ahead_s = round(240 * settings["site"]["longitude"])
         tropical = settings["mount"]["kind"] == "dual_axis" and abs(settings["site"]["latitude"]) < 24
@@ -188,10 +188,12 @@ class Planner:
         if angle < low or angle > high:
             self.due_s, self._fresh_s[axis] = min(self.due_s, now_s + _LEAD_S), now_s
             return (low + high) / 2 if drift * (high - angle) <= 0 or low > high else high if drift > 0 else low
-        if -_LINGERING < angle - (low + high) / 2 < _LINGERING:
+        # Not the middle, which an end of the travel moves.
+        best = clamp(end[index], low, high)
+        if -_LINGERING < angle - best < _LINGERING:
             self._fresh_s[axis] = now_s
         elif self._pricing and now_s - self._fresh_s[axis] > _LINGERING_S:
-            return (low + high) / 2
+            return best
         for room, closing in ((angle - low, low_rate), (high - angle, -high_rate)):
             if room < closing * _PERIOD_S:
                 self.due_s = min(self.due_s, now_s + int(room / closing) + 1)

@@ -75,3 +75,12 @@ def test_a_hinge_whose_best_angle_hardly_moves_does_not_linger_at_the_edge_of_it
     outcome = clear_day(tracker(mount={"kind": "tip_tilt", "outer": "tilt"}), datetime.date(2026, 3, 10))
     off = (np.abs(outcome.true_deg - outcome.ideal_deg) > 2) & (outcome.reference_w_m2 > 200)
     assert not np.lib.stride_tricks.sliding_window_view(off, 60, axis=1).all(axis=2).any()
+
+
+def test_nor_does_one_whose_best_angle_stays_just_short_of_the_end_of_its_travel():
+    """On the equator at an equinox the sun stays due west all afternoon, half a degree inside this travel."""
+    site = {"latitude": 0, "longitude": 30}
+    settings = validate({"site": site, "mount": {"kind": "vertical_axis", "tilt_deg": 20, "heading_deg": 29.5}})
+    outcome = clear_day(settings, datetime.date(2026, 3, 20))
+    off = (np.abs(outcome.true_deg - outcome.ideal_deg) > 2) & (outcome.reference_w_m2 > 200)
+    assert not np.lib.stride_tricks.sliding_window_view(off, 60, axis=1).all(axis=2).any()
