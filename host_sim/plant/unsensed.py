@@ -14,6 +14,20 @@ _RETURN_STARTS = 4
 _RAMP_S = 0.5
 
 
+class _Gain:
+    """What a reckoning by time has gained on the truth since an end, and the least and the most that has been."""
+
+    def __init__(self) -> None:
+        self._now = self._least = self._most = 0.0
+
+    def add(self, travel: float) -> None:
+        self._now += travel
+        self._least, self._most = min(self._least, self._now), max(self._most, self._now)
+
+    def spread(self) -> float:
+        return self._most - self._least
+
+
 class Unsensed:
     """Distances are the drive's travel. A new tracker could be anywhere."""
 
@@ -23,8 +37,8 @@ class Unsensed:
         self._span = train.high_switch - train.low_switch
         self.told_sign = -1 if told["motor_reversed"] else 1
         self.senses_load: bool = told["current_sensor"] and told["motor"] != "stepper"
-        # What a reckoning by time has gained on the truth, and the least and the most that has been.
-        self._gained = self._least = self._most = 0.0
+        # By a board that takes no account of the load, and by one whose current sensor lets it take full account.
+        self._unloaded, self._loaded = _Gain(), _Gain()
         # Movement of either sign: since the last end, before that end, with a counter dead, and in all.
         self._recent = self._span
         self._earlier = self._uncounted = self._total = 0.0
@@ -43,7 +57,8 @@ class Unsensed:
         return (self._earlier + self._since_an_end()) / self._train.least_per_deg
 
     def _since_an_end(self) -> float:
-        return self._recent + self._most - self._least + self.unheard * self._feedback.lost
+        gained = max(self._unloaded.spread(), self._loaded.spread())
+        return self._recent + gained + self.unheard * self._feedback.lost
 
     def total_deg(self) -> float:
         return self._total / self._train.least_per_deg
@@ -64,7 +79,7 @@ class Unsensed:
 
     def _reach_an_end(self) -> None:
         self._earlier += self._since_an_end()
-        self._recent, self.unheard, self._least, self._most = 0.0, 0.0, self._gained, self._gained
+        self._recent, self.unheard, self._unloaded, self._loaded = 0.0, 0.0, _Gain(), _Gain()
 
     def follow(self, moved: float, undriven: float, awake: bool) -> None:
         """`undriven` is the part of the movement that the board did not ask for."""
@@ -91,7 +106,7 @@ class Unsensed:
             expected_per_s = self._expected_per_s(abs(effort), way)
             self._run = (self._run if self._run * way > 0 else 0) + way * expected_per_s * seconds
             if not ((at_end and self._told["limits"] == "builtin") or (sees_a_stall and not true_per_s)):
-                self._gain(way * (expected_per_s - true_per_s) * seconds)
+                self._gain(way * expected_per_s * seconds, way * true_per_s * seconds, way)
             shown = plain or abs(self._run) > self._span
         elif feedback.counted and not self.senses_load:
             self.unheard = 0.0 if true_per_s else self.unheard + self._expected_per_s(abs(effort), way) * seconds
@@ -110,12 +125,18 @@ class Unsensed:
         return start > self._touched_in
 
     def _expected_per_s(self, effort: float, way: int) -> float:
-        told_per_s = self._told_per_s * (self._told["down_speed_percent"] / 100 if way < 0 else 1)
-        ratio = self._train.gearing.speed_per_s * (self._train.down_share if way < 0 else 1) / told_per_s
         friction = 0 if self._told["motor"] == "stepper" else FRICTION
-        return max(0.0, effort - friction) * told_per_s * min(max(ratio, 1 - KNOWN_SPEED), 1 + KNOWN_SPEED)
+        return max(0.0, effort - friction) * self._speeds_per_s(way)[0]
 
-    def _gain(self, travel: float) -> None:
-        self._gained += travel
-        self._total += abs(travel)
-        self._least, self._most = min(self._least, self._gained), max(self._most, self._gained)
+    def _speeds_per_s(self, way: int) -> tuple[float, float]:
+        """With no load: the nearest to the truth that an owner can be held to know, and the truth."""
+        told_per_s = self._told_per_s * (self._told["down_speed_percent"] / 100 if way < 0 else 1)
+        true_per_s = self._train.gearing.speed_per_s * (self._train.down_share if way < 0 else 1)
+        return told_per_s * min(max(true_per_s / told_per_s, 1 - KNOWN_SPEED), 1 + KNOWN_SPEED), true_per_s
+
+    def _gain(self, expected: float, moved: float, way: int) -> None:
+        known_per_s, true_per_s = self._speeds_per_s(way)
+        unloaded, loaded = expected - moved, moved * (known_per_s / true_per_s - 1) * self.senses_load
+        self._unloaded.add(unloaded)
+        self._loaded.add(loaded)
+        self._total += max(abs(unloaded), abs(loaded))

@@ -5,6 +5,9 @@ import pytest
 from firmware.control import states
 from firmware.control.controller import Controller
 from firmware.motion.homing import Homing
+from firmware.signals import FULL_DUTY
+from host_sim.plant.built import as_built
+from host_sim.plant.plant import Plant
 from host_sim.plant.scenario import Scenario, event
 from host_sim.simulation.run import simulate
 from host_sim.targets.local import LocalTarget
@@ -140,3 +143,28 @@ def test_a_park_may_wait_for_heat_that_a_board_without_power_could_not_see_go():
     day.command("resume"), day.command("stow flood"), day.wait(250)
     day.command("resume"), day.command("stow cleaning")
     assert day.axis.heat_s < 270 and day.wait(4000).angle_deg == pytest.approx(30, abs=0.5) and not day.violations
+
+
+def headwind_run(speed_share):
+    """Each second of a timed actuator's way up from its low end: the angle, the current, and what went unsensed."""
+    drive = {"kind": "linear", "motor": "relay", "feedback": "none", "limits": "builtin", "current_sensor": True}
+    told = tracker(drive=drive)
+    built = as_built(told, {"drive": {"speed_mm_s": speed_share * told["drive"]["speed_mm_s"]}})
+    plant = Plant(told, NOON_S, angles_deg=[-60], built=built)
+    axis = plant.axes[0]
+    axis.unsensed.place()
+    axis.train.wind_load = 0.08
+    axis.power(FULL_DUTY)
+    seconds = []
+    for _ in range(1000):
+        plant.battery.see(plant.terminal_v(), 0)
+        axis.advance(1)
+        seconds.append((axis.train.angle_deg(), axis.train.current_a, axis.unsensed.spread_deg()))
+    return [second for second in seconds if second[0] < 60]
+
+
+def test_some_moment_to_stop_suits_two_drives_that_a_board_cannot_tell_apart():
+    """One is owed the manual's 8°. The other is as much too fast in a gale as in a calm, whatever the gale takes."""
+    pairs = list(zip(headwind_run(0.95), headwind_run(1.15), strict=False))
+    assert all(slow[1] == pytest.approx(fast[1]) for slow, fast in pairs)
+    assert any(abs(slow[0] - 30) <= 8 and abs(fast[0] - 30) <= 8 + fast[2] for slow, fast in pairs)

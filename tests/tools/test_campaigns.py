@@ -125,6 +125,7 @@ TELLING = {
     "a speed that was learnt under a passing load is not said to be sure": 871794,
     "a probe that was held does not come back by too short a way to show that": 890383,
     "a second touch that comes late is not believed": 920909,
+    "a head wind does not make a drive that is too fast any better known": 921039,
 }
 
 
