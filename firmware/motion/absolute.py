@@ -127,7 +127,8 @@ class Absolute:
         self._far = self._far + 1 if off >= gate > change else 0
         if off < gate:
             self._bias = bias + ((miss - bias + 4) >> 3)
-            most = 1 + noise // tenth
+            # The place at which it settles is held until the next move, so that is worth more samples.
+            most = 1 + noise // tenth + 4 * self.settling
             samples = self._taken = most if most <= samples else samples + (samples < _MOST_SAMPLES)
             half = samples >> 1
             self._mean = mean + (ahead + half) // samples

@@ -1,6 +1,7 @@
 """The smoothing of an inclinometer, on made-up samples whose truth is known."""
 
 import random
+import statistics
 
 import pytest
 
@@ -33,3 +34,15 @@ def test_a_shaken_mean_owns_up_to_a_movement_that_nothing_asked_for(slip_deg_s):
             sensor.read(round(true + scale.per_deg * chance.gauss(0, SHAKE_DEG)), 0, 0)
             assert now_s < -60 or abs(sensor.count - true) <= sensor.error() + scale.counts_in(0.9)
             now_s += min(1, sensor.due_ms / 1000)
+
+
+def test_the_place_at_which_a_quiet_sensor_settles_is_better_than_one_sample():
+    scale = Scale(tracker(drive={"feedback": "adxl345"})["drive"], -60, 60, {})
+    chance, true, noise = random.Random(0), scale.counts(0), 0.05 * scale.per_deg
+    misses = []
+    for _ in range(200):
+        sensor = Absolute(scale)
+        while sensor.settling or not sensor.valid:
+            sensor.read(round(chance.gauss(true, noise)), 0, 0)
+        misses.append(sensor.count - true)
+    assert statistics.pstdev(misses) < noise / 2
