@@ -326,6 +326,10 @@ class Axis:
 
     def _choose(self, action: int, target: "int | None") -> None:
         scale, estimator, for_safety = self.scale, self.estimator, self.urgency >= FOR_SAFETY
+        if action == recovery.GO:
+            if target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(for_safety):
+                self.begin(sequences.go(self, target), action)
+            return
         side = self.homing.best_side(target if self.urgency else None)
         if action == recovery.TEST_SWITCH:
             self.begin(sequences.test_switch(self), action)
@@ -337,11 +341,8 @@ class Axis:
                 # With nowhere to go it turns inwards: to an end it must creep, which a shaken sensor may not show.
                 target = (scale.low_counts + scale.high_counts) // 2
             self.begin(sequences.probe(self, target), action)
-        elif action == recovery.SEEK_END:
-            if side:
-                self.begin(sequences.seek_end(self, side, estimator.uncertainty + estimator.unplaced()), action)
-        elif target is not None and not self._is_at(target, 0.05) and self.heat.allows_a_move(for_safety):
-            self.begin(sequences.go(self, target), action)
+        elif side:
+            self.begin(sequences.seek_end(self, side, estimator.uncertainty + estimator.unplaced()), action)
 
     def move(self, target: int, stops: int = 0, furthest: int = NEVER, creep: bool = False, spare: int = 0) -> Move:
         """A whole Move: by the sensor if that can be trusted, and slowly wherever a hard stop could come."""
