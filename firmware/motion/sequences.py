@@ -6,7 +6,7 @@ An end holds a reckoned position back, so a loop that waits on the position also
 from firmware import faults
 from firmware.motion import move as why
 from firmware.motion.estimator import EVIDENCE
-from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, switch_of
+from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, SAME_DEG, switch_of
 from shared_math.const import const
 
 TYPE_CHECKING = False
@@ -134,7 +134,7 @@ def _back_off(axis: "Axis", side: int, step: int) -> "Test":
 
 def _touch_again(axis: "Axis", side: int, step: int) -> "Test":
     estimator, switches, wired = axis.estimator, axis.switches, axis.drive["limits"] == "switches"
-    first, same = switches.touched_at, axis.scale.counts_in(0.4, 6)
+    first, same = switches.touched_at, axis.scale.counts_in(SAME_DEG, 6)
     target = first + side * 2 * step
     left = (target - estimator.position) * side
     outcome = yield axis.move(target, creep=wired)

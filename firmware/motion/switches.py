@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # A switch may seem this far from its place, beyond the uncertainty, and still be right.
 _BESIDE_DEG = const(3)
 # A touch this near to its place agrees with the estimate. It is under a stow's own tolerance, so it bars no stow.
-_SAME_DEG = 0.4
+SAME_DEG = 0.4
 
 # The evidence that the motor is crossed: the switch behind it closed, opened as it went back, and closed again.
 CLOSED_BEHIND = const(1)
@@ -126,7 +126,7 @@ class Switches:
         if not self.touched:
             return recovery.STUCK if self.stuck else recovery.AGREE
         gap = abs(self._scale.end(self.touched) - self.touched_at)
-        return recovery.CLOSED if self.crossing or gap > self._scale.counts_in(_SAME_DEG) else recovery.EXPECTED
+        return recovery.CLOSED if self.crossing or gap > self._scale.counts_in(SAME_DEG) else recovery.EXPECTED
 
     def suspect(self) -> bool:
         return bool(self.stuck or (self.acting and self.acting & self._far_off()))
