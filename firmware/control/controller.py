@@ -386,6 +386,7 @@ class Controller:
             self.orders.keep("albedo", [self._site_albedo, albedo])
             self.aiming.set_albedo(albedo)
 
+    @on_demand
     def clear_faults(self) -> None:
         """One that is still there comes back."""
         for axis in self.axes:
@@ -394,6 +395,7 @@ class Controller:
         self.clock.trust_next()
         self.planner.daylight.forget_mismatch()
 
+    @on_demand
     def clear(self) -> None:
         """For someone at the tracker, who may also give up a wind feed that has stopped, and lost records."""
         self.clear_faults()
