@@ -5,6 +5,7 @@ An end holds a reckoned position back, so a loop that waits on the position also
 
 from firmware import faults
 from firmware.motion import move as why
+from firmware.motion import recovery
 from firmware.motion.estimator import EVIDENCE
 from firmware.motion.switches import CLOSED_BEHIND, OPENED_AGAIN, SAME_DEG, switch_of
 from shared_math.const import const
@@ -62,6 +63,9 @@ def seek_end(axis: "Axis", side: int, spare: int) -> "Sequence":
     if by_time:
         # With no sensor at all, a jam or a slip may have gone unseen.
         left = _SURELY * (scale.span if scale.timed else min(left, scale.span)) // 10
+    elif axis.homing.knowledge() >= recovery.ROUGH:
+        # What spoilt the count so far may have spoilt its bounds too, and a miss would rule this end out.
+        left = max(left, scale.span + scale.overrun)
     least = 2 * EVIDENCE * estimator.sensor.resolution
     while left > 0:
         outcome = yield axis.move(estimator.position + side * (left + least), spare=spare)

@@ -136,6 +136,11 @@ def test_telling_faults(name):
 
 
 @pytest.mark.campaign
+def test_a_search_from_a_rough_position_does_not_give_up_short_of_the_end():
+    assert campaign.run_trial(942300, span=hazards.DENSE).failures == []
+
+
+@pytest.mark.campaign
 @pytest.mark.parametrize("name", RARE)
 def test_rare_faults(name):
     assert campaign.run_trial(RARE[name], span=hazards.DENSE, turned=False).failures == []
