@@ -30,15 +30,15 @@ class Heap:
         """Bytes by module and kind. An object goes to the module of its class, with all that it alone reaches."""
         for pool in self._pools:
             self._claim(pool, INTERPRETER, "names")
-        for at in self._of_type("function", "generator"):
+        for at in self.of_type("function", "generator"):
             _, module, children, code = self._words(at, 4)
             for part, kind in ((code, "bytecode"), (children, "bytecode"), (at, "functions")):
                 self._claim(part, self._module_name(module), kind)
-        for at in self._of_type("type"):
+        for at in self.of_type("type"):
             self._claim(at, self._home(at), "classes")
-        for at in self._of_type("instance"):
+        for at in self.of_type("instance"):
             self._claim(at, self._home(self._word(at)), "state")
-        for at in self._of_type("module"):
+        for at in self.of_type("module"):
             self._claim_module(at)
         found: Counter[tuple[str, str]] = Counter()
         for at, size in self.sizes.items():
@@ -66,7 +66,7 @@ class Heap:
     def _has_own_home(self, at: int) -> bool:
         return self._types.get(at) in ("function", "generator", "type", "instance", "module")
 
-    def _of_type(self, *names: str) -> list[int]:
+    def of_type(self, *names: str) -> list[int]:
         return [at for at, name in self._types.items() if name in names]
 
     def _words(self, at: int, count: int) -> tuple[int, ...]:

@@ -112,6 +112,7 @@ def test_a_stow_a_change_of_settings_and_the_history_over_the_network(indoors):
     run = indoors.run
     with indoors.connect() as line:
         controller = Tracker(line)
+        controller.command("clear")
         controller.command("stow"), controller.command("calibrate start"), controller.command("calibrate cancel")
         run.until(lambda: abs(run.angle_deg + 30) < 0.5 and not controller.status()["moving"], 40, every_s=1)
     began_s = run.now_s
