@@ -20,7 +20,7 @@ from host_sim.targets.local import LocalTarget
 from host_sim.times import unix_s
 from tools import trials
 
-MOST_ADDED_S = 45
+MOST_ADDED_S = 2
 MOST_FURTHER_DEG = 3
 _START_S = int(unix_s("2026-06-21T17:00:00Z", "the start"))
 _ANGLE_DEG = 59
