@@ -42,9 +42,10 @@ def probe(axis: "Axis", towards: int) -> "Sequence":
         # This sensor will say by itself when it is back.
         return
     way = 1 if towards > estimator.position else -1
-    # Away from a switch that is closed or has cut the current, unless the way from it is shut too.
+    # Away from a switch that is closed or has cut the current, unless the way from it is shut too. After a move that
+    # ran backwards the place is unknown, and only the way that it came is known to be clear.
     last = axis.outcome
-    barred = axis.switches.closed & switch_of(way) or (last.why == why.AT_END and last.way == way)
+    barred = axis.switches.closed & switch_of(way) or (last.why & (why.AT_END | why.BACKWARDS) and last.way == way)
     shut = axis.switches.acting & switch_of(-way) or (last.why == why.STALLED and last.way == -way)
     way = -way if barred and not shut else way
     # It takes more to show which way a sensor runs than that it runs.

@@ -208,7 +208,7 @@ def test_retries_with_a_crossed_sensor_stop_short_of_the_hard_stop():
     day = Day(drive={"feedback": "adxl345", "limits": "none"}).until(6)
     assert day.angle_deg < -59.5
     assert day.happen("feedback_reversed").until(12).faults == ["feedback_reversed"]
-    assert day.angle_deg > -63.5 and not day.violations
+    assert day.angle_deg > -61 and not day.violations
 
 
 def test_the_duty_limit_keeps_a_reserve_for_a_stow():
